@@ -1,0 +1,1 @@
+"""Tournaments, sweeps and the result store."""

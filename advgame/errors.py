@@ -1,0 +1,73 @@
+"""The errors that a user can cause."""
+
+from __future__ import annotations
+
+import difflib
+import os
+import traceback
+from collections.abc import Iterable
+
+_FRAMEWORK = os.path.dirname(__file__) + os.sep
+_PLUG_INS = (_FRAMEWORK + "algorithms", _FRAMEWORK + "strategies")
+
+
+class AdvgameError(Exception):
+    """Something that the user can mend. The message says where and how."""
+
+
+class NotApplicable(AdvgameError):
+    """A player does not play this problem. Tournaments record the game as ``n/a``."""
+
+
+class LimitReached(AdvgameError):
+    """An exact answer would take more time or room than allowed. Nothing is approximated."""
+
+
+class IllegalMove(AdvgameError):
+    """A player broke the rules. ``role`` is "algorithm" or "adversary"; steps count from 1."""
+
+    def __init__(self, role: str, player: str, step: int, reason: str) -> None:
+        super().__init__(role, player, step, reason)
+        self.role, self.player, self.step, self.reason = role, player, step, reason
+
+    def __str__(self) -> str:
+        return f"illegal move by the {self.role} {self.player} at step {self.step}: {self.reason}"
+
+
+class PlayerError(AdvgameError):
+    """A user's own code raised. ``details`` is the traceback, from their code downwards."""
+
+    def __init__(self, message: str, details: str = "") -> None:
+        super().__init__(message)
+        self.details = details
+
+
+def blame(who: str, error: BaseException) -> PlayerError:
+    """Turn an exception in a user's code into an error whose traceback starts at that code."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [index for index, frame in enumerate(frames) if not _is_machinery(frame.filename)]
+    lines = traceback.format_list(frames[own[0] :][-20:]) if own else []
+    head = ["Traceback (most recent call last):\n"] if lines else []
+    details = "".join([*head, *lines, *traceback.format_exception_only(error)])
+    summary = f"{type(error).__name__}: {error}" if str(error) else type(error).__name__
+    return PlayerError(f"{who} raised {clip(summary, 400)}", details[-8000:])
+
+
+def _is_machinery(filename: str) -> bool:
+    ours = filename.startswith(_FRAMEWORK) and not filename.startswith(_PLUG_INS)
+    return ours or filename.startswith("<frozen") or f"{os.sep}importlib{os.sep}" in filename
+
+
+def clip(text: str, width: int = 80) -> str:
+    """Shorten text for a message."""
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows "unknown name": the nearest known one, or else all of them."""
+    names = sorted(known)
+    by_lower = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    if close:
+        return f"Did you mean {by_lower[close[0]]!r}?"
+    return f"Choose from: {', '.join(names)}." if names else "There are none."

@@ -1,0 +1,1 @@
+"""The players' base classes, the engine, events, coins and transcripts."""

@@ -1,0 +1,1 @@
+"""Requests, conflicts, optimal solutions and error measures."""

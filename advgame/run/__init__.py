@@ -1,0 +1,1 @@
+"""Carries out a scenario, from the file to the report."""

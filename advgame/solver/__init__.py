@@ -1,0 +1,1 @@
+"""Minimax, linear programs and certificates."""

@@ -1,0 +1,1 @@
+"""Isolated child processes and the cluster."""
