@@ -1,0 +1,130 @@
+"""Formulas as SMT-LIB text, and the one place that asks Z3 about them.
+
+Text is far quicker to build than Z3's Python objects, and is its own export.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+from ..errors import LimitReached
+
+TRUE, FALSE = "true", "false"
+
+
+class NoAnswer(LimitReached):
+    """Z3 said neither sat nor unsat."""
+
+
+class Formula:
+    """Declarations and assertions. Terms are strings; constants are folded and equal terms shared."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._named: dict[str, str] = {}
+
+    def boolean(self, name: str | None = None) -> str:
+        return self._declare(name, "Bool")
+
+    def integer(self, name: str | None = None) -> str:
+        return self._declare(name, "Int")
+
+    def _declare(self, name: str | None, sort: str) -> str:
+        name = name or f"v{len(self.lines)}"
+        self.lines.append(f"(declare-const {name} {sort})")
+        return name
+
+    def require(self, term: str) -> None:
+        if term != TRUE:
+            self.lines.append(f"(assert {term})")
+
+    def imply(self, condition: str, *options: str) -> None:
+        """Require one of the options wherever the condition holds."""
+        if condition != FALSE and TRUE not in options:
+            self.require(f"(or {self.no(condition)} {' '.join(options) or FALSE})")
+
+    def name(self, term: str) -> str:
+        """A variable that equals a Boolean term."""
+        if not term.startswith("("):
+            return term
+        if term not in self._named:
+            self._named[term] = variable = self.boolean()
+            self.lines.append(f"(assert (= {variable} {term}))")
+        return self._named[term]
+
+    def no(self, term: str) -> str:
+        if term.startswith("(not "):
+            return term[5:-1]
+        return FALSE if term == TRUE else TRUE if term == FALSE else f"(not {term})"
+
+    def all(self, terms: Iterable[str]) -> str:
+        return self._join("and", terms, TRUE, FALSE)
+
+    def any(self, terms: Iterable[str]) -> str:
+        return self._join("or", terms, FALSE, TRUE)
+
+    def _join(self, operator: str, terms: Iterable[str], neutral: str, decisive: str) -> str:
+        kept = dict.fromkeys(terms)
+        kept.pop(neutral, None)
+        if decisive in kept:
+            return decisive
+        if len(kept) < 2:
+            return next(iter(kept), neutral)
+        return self.name(f"({operator} {' '.join(kept)})")
+
+    def differ(self, a: str, b: str) -> str:
+        if a == b:
+            return FALSE
+        for constant, other in ((a, b), (b, a)):
+            if constant in (TRUE, FALSE):
+                return self.no(other) if constant == TRUE else other
+        return self.name(f"(xor {a} {b})")
+
+    def at_most(self, bound: int, terms: Sequence[str]) -> str:
+        return TRUE if len(terms) <= bound else f"((_ at-most {bound}) {' '.join(terms)})"
+
+    def at_least(self, bound: int, terms: Sequence[str]) -> str:
+        return FALSE if len(terms) < bound else f"((_ at-least {bound}) {' '.join(terms)})"
+
+    def text(self) -> str:
+        return "\n".join([*self.lines, "(check-sat)", ""])
+
+
+class Session:
+    """A solver for a formula that may grow between questions. Answers do not depend on earlier sessions."""
+
+    def __init__(self, formula: Formula, logic: str | None = None) -> None:
+        import z3
+
+        self._z3, self._formula, self._read = z3, formula, 0
+        self._context = z3.Context()
+        self._solver = z3.SolverFor(logic, ctx=self._context) if logic else z3.SimpleSolver(ctx=self._context)
+
+    def satisfiable(self, seconds: float = math.inf) -> bool:
+        """Sat or unsat. Anything else raises, so that it cannot be mistaken for either."""
+        z3 = self._z3
+        self._solver.from_string("\n".join(self._formula.lines[self._read :]))
+        self._read = len(self._formula.lines)
+        self._solver.set("timeout", max(1, int(min(seconds, 4e6) * 1000)))
+        answer = self._solver.check()
+        if answer == z3.sat:
+            self._model = self._solver.model()
+            return True
+        if answer == z3.unsat:
+            return False
+        reason = self._solver.reason_unknown()
+        if "interrupted" in reason:  # Z3 swallows Ctrl-C
+            raise KeyboardInterrupt
+        raise NoAnswer(f"Z3 gave up ({reason})")
+
+    def true(self, term: str) -> bool:
+        """The value of a constant, a variable or a negated one, in the last model."""
+        if term in (TRUE, FALSE):
+            return term == TRUE
+        if term.startswith("(not "):
+            return not self.true(term[5:-1])
+        return bool(self._z3.is_true(self._model.eval(self._z3.Bool(term, self._context), True)))
+
+    def value(self, variable: str) -> int:
+        return int(self._model.eval(self._z3.Int(variable, self._context), True).as_long())
