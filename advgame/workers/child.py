@@ -1,0 +1,63 @@
+"""The worker process: it runs one task at a time, and answers on a channel of its own."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import time
+import traceback
+from typing import IO, Any
+
+from ..errors import AdvgameError, clip
+from . import parcels, system, wire
+
+_answers: IO[bytes] | None = None
+_last_beat = 0.0
+
+
+def heartbeat() -> None:
+    """Restart the running task's time limit. It is cheap, and does nothing outside a worker."""
+    global _last_beat
+    if _answers is not None and (now := time.monotonic()) - _last_beat > 0.02:
+        _last_beat = now
+        wire.send(_answers, b"")
+
+
+def _run(message: bytes) -> bytes:
+    global _last_beat
+    answer: tuple[str, Any]
+    try:
+        function, arguments, contents = pickle.loads(message)
+        parcels.received.update(contents)
+        _last_beat = 0.0
+        heartbeat()
+        answer = "ok", function(*arguments)
+    except MemoryError:
+        answer = "memory", "ran out of memory"
+    except AdvgameError as error:
+        answer = "error", error
+    except BaseException as error:
+        answer = "failure", f"raised {clip(repr(error), 300)}\n{traceback.format_exc(limit=-6)}"
+    try:
+        return pickle.dumps(answer)
+    except Exception:  # it holds objects of a user's classes, which came here by value
+        import cloudpickle
+
+        return bytes(cloudpickle.dumps(answer))
+
+
+def main(megabytes: int, lifeline: int) -> None:
+    global _answers
+    system.die_with_parent(lifeline)
+    system.limit_memory(megabytes)
+    tasks, _answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    me = os.getpid()
+    while (message := wire.receive(tasks)) is not None:
+        answer = _run(message)
+        if os.getpid() != me:  # a player forked
+            break
+        wire.send(_answers, answer)
+    os._exit(0)
