@@ -1,0 +1,83 @@
+"""What the engine tells observers. An observer is any function that takes an event."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from typing import TYPE_CHECKING
+
+import attrs
+
+from ..problems.base import Problem
+from ..problems.sets import Request, Route
+
+if TYPE_CHECKING:
+    from .record import Game
+
+
+@attrs.frozen
+class Event:
+    """The base class of events. Steps count from 1."""
+
+    @property
+    def kind(self) -> str:
+        """The class name in lower case, such as ``"accepted"``."""
+        return type(self).__name__.lower()
+
+
+@attrs.frozen
+class Started(Event):
+    problem: Problem
+    prediction: Set[Request]
+
+
+@attrs.frozen
+class Requested(Event):
+    step: int
+    request: Request
+
+
+@attrs.frozen
+class Accepted(Event):
+    step: int
+    request: Request
+    route: Route
+
+
+@attrs.frozen
+class Rejected(Event):
+    """The algorithm turned down a request that fitted."""
+
+    step: int
+    request: Request
+
+
+@attrs.frozen
+class Blocked(Event):
+    """The algorithm turned down a request that did not fit."""
+
+    step: int
+    request: Request
+    conflicts: tuple[Request, ...]
+
+
+@attrs.frozen
+class Revoked(Event):
+    """A held request was given up. ``Accepted`` follows in the same step."""
+
+    step: int
+    request: Request
+
+
+@attrs.frozen
+class Illegal(Event):
+    """The last event of a game that raises ``IllegalMove``."""
+
+    step: int
+    role: str
+    player: str
+    reason: str
+
+
+@attrs.frozen
+class Ended(Event):
+    game: Game
