@@ -1,0 +1,54 @@
+"""Problems as text, such as ``path:6,revocable=true`` or ``paths:grid.edges``."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ..errors import AdvgameError, clip, suggest
+from ..game.loading import import_source, parse_settings, read_value
+from ..problems.base import Problem, check_problem
+from ..problems.independent import IndependentSet
+from ..problems.intervals import IntervalScheduling
+from ..problems.matching import Matching
+from ..problems.numbers import whole
+from ..problems.paths import DisjointPaths
+from .graphs import read_graph
+
+FORMS = {
+    "path": "path:M",
+    "star": "star:K",
+    "paths": "paths:FILE",
+    "matching": "matching:K or matching:FILE",
+    "independent-set": "independent-set:FILE",
+}
+
+
+def parse_problem(text: str) -> Problem:
+    """The problem that ``text`` names. ``file.py:Class`` is a user's own."""
+    head, *rest = re.split(r",(?=\s*[A-Za-z_][\w-]*\s*=)", text.strip(), maxsplit=1)
+    rules: dict[str, Any] = {k: read_value(v) for k, v in (parse_settings(rest[0], text) if rest else {}).items()}
+    place, _, name = head.rpartition(":")
+    if place.endswith(".py"):
+        try:
+            return check_problem(getattr(import_source(place), name)(**rules), head)
+        except (AttributeError, TypeError) as error:
+            raise AdvgameError(f"cannot create the problem {text}: {error}") from None
+    kind, _, argument = (part.strip() for part in head.partition(":"))
+    if kind not in FORMS:
+        raise AdvgameError(f"unknown problem {clip(kind)!r}. {suggest(kind, FORMS)}")
+    if not argument:
+        raise AdvgameError(f"write the problem as {FORMS[kind]}")
+    known = ["revocable", "order", "weight"] if kind == "path" else ["revocable"]
+    for rule in rules:
+        if rule not in known:
+            raise AdvgameError(f"{kind} has no rule {rule!r}. {suggest(rule, known)}")
+    if kind == "path":
+        return IntervalScheduling(whole(argument, "M in path:M", 1), **rules)
+    if kind == "star":
+        return DisjointPaths.star(whole(argument, "K in star:K"), **rules)
+    if kind == "matching" and argument.isdecimal():
+        return Matching.complete(whole(argument, "K in matching:K"), **rules)
+    if kind == "paths":
+        return DisjointPaths(read_graph(argument), **rules)
+    return (Matching if kind == "matching" else IndependentSet)(read_graph(argument), **rules)
