@@ -1,1 +1,11 @@
 """The built-in adversaries."""
+
+from .dyadic import Dyadic
+from .phases import Phases
+from .random_workload import RandomWorkload
+from .shatter import Shatter
+from .star8 import Star8
+from .trace import TraceWorkload
+from .trust_breaker import TrustBreaker
+
+__all__ = ["Dyadic", "Phases", "RandomWorkload", "Shatter", "Star8", "TraceWorkload", "TrustBreaker"]

@@ -1,0 +1,68 @@
+"""Theorem 2 and Corollaries 1 to 3: on stars with 8 leaves, any deterministic ALG ≤ OPT − 2η."""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from math import ceil
+
+from advgame import Adversary, AdvgameError, Carried, Copies, DisjointPaths, Problem, Request
+
+from ._targets import Amount, tolerance
+
+
+class OneStar(Adversary):
+    """Ends with η = 1 and ALG ≤ OPT − 2, whatever the algorithm does."""
+
+    problem = DisjointPaths.star(8)
+    prediction = ((1, 2), (2, 3), (3, 4), (4, 5), (6, 7), (7, 8))
+
+    def attack(self) -> Iterator[Request]:
+        yield from [(2, 3), (3, 4), (6, 7), (7, 8)]
+        x = 6 if (6, 7) in self.accepted else 8 if (7, 8) in self.accepted else None
+        if (3, 4) in self.accepted:
+            yield (4, 5)
+            if x:
+                yield (1, x)
+        else:
+            yield (1, 2)
+            if x and ((2, 3) in self.accepted or (1, 2) in self.accepted):
+                yield (5, x)
+
+    def possible_requests(self) -> list[Request]:
+        return [*self.prediction, (1, 6), (1, 8), (5, 6), (5, 8)]
+
+
+class Star8(Copies):
+    """Attack ell of p stars, kept as a forest or joined into a tree or a star; or on matching or independent-set."""
+
+    def __init__(
+        self,
+        p: int | None = None,
+        ell: int | None = None,
+        *,
+        shape: str = "forest",
+        on: str = "paths",
+        gamma: Amount = None,
+        eps: Amount = None,
+    ) -> None:
+        if shape not in ("forest", "tree", "star"):
+            raise AdvgameError(f"shape must be forest, tree or star, not {shape!r}")
+        if on != "paths" and shape != "forest":
+            raise AdvgameError(f"shape={shape} is for paths; it has no meaning with on={on}")
+        if margin := tolerance(gamma, eps, Fraction(1, 4), p=p, ell=ell):
+            p = ceil(1 / (3 * margin))
+        self.shape, self.on = shape, on
+        gadget = OneStar() if on == "paths" else Carried(OneStar(), on)
+        super().__init__(gadget, 1 if p is None else p, ell, gamma=gamma)
+
+    def arrange(self, problems: Sequence[Problem]) -> tuple[Problem, Callable[[int, Request], Request]]:
+        if self.on != "paths" or self.p == 1:
+            return super().arrange(problems)
+        import networkx
+
+        # As in the paper, leaf j of star i is 8i + j. Its centre is −i, or 0 if all are one.
+        leaves = range(1, 8 * self.p + 1)
+        edges = [(0 if self.shape == "star" else -((leaf - 1) // 8), leaf) for leaf in leaves]
+        if self.shape == "tree":
+            edges += [(8 * i + 1, 8 * (i + 1) + 2) for i in range(self.p - 1)]
+        problem = DisjointPaths(networkx.Graph(edges), terminals=leaves)
+        return problem, lambda i, request: (8 * i + request[0], 8 * i + request[1])
