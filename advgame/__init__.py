@@ -100,8 +100,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .game import events
-    from .problems import measures
     from .arena.results import Results
     from .arena.sweeps import sweep
     from .arena.tournaments import tournament
@@ -114,7 +112,8 @@ if TYPE_CHECKING:
     from .check.worst import worst_case
     from .errors import AdvgameError, IllegalMove, LimitReached, NotApplicable, PlayerError
     from .formats.traces import read_trace
-    from .game.battery import check_algorithm, check_adversary
+    from .game import events
+    from .game.battery import check_adversary, check_algorithm
     from .game.engine import play
     from .game.expectation import Expectation, expect
     from .game.gadgets import Carried, Copies
@@ -123,6 +122,7 @@ if TYPE_CHECKING:
     from .game.record import Game
     from .game.referee import Accept
     from .game.transcript import save_transcript
+    from .problems import measures
     from .problems.base import Problem
     from .problems.independent import IndependentSet
     from .problems.intervals import IntervalScheduling

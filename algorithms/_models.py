@@ -16,7 +16,10 @@ def trust_greedy(algorithm: object, now: Moment) -> Term:
     # intervals that overlap the request, the first ends earlier than it, so one test covers both rules.
     request = now.request
     protected = now.any(
-        now.planned(rival) & ~now.blocked(rival) & now.overlap(rival, request) & now.ends_before(rival, request)
+        now.planned(rival)
+        & ~now.blocked(rival)
+        & now.overlap(rival, request)
+        & now.ends_before(rival, request)
         for rival in now.neighbours
     )
     return ~now.blocked(request) & (now.planned(request) | (~now.predicted(request) & ~protected))

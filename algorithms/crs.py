@@ -24,4 +24,6 @@ class CRS(Algorithm):
     def decide(self, request: Request) -> bool:
         # Edge e joins e − 1 and e. The more often 2 divides it, the earlier its level.
         start, end = request[0], min(request[1], 2**self.count - 1)
-        return start < end and self.count + 1 - (start ^ end).bit_length() == self.level and self.fits(request)
+        return (
+            start < end and self.count + 1 - (start ^ end).bit_length() == self.level and self.fits(request)
+        )

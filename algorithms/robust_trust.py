@@ -14,7 +14,9 @@ _TRUSTING: dict[str, type[Algorithm]] = {"trust-greedy": TrustGreedy, "trust": T
 class RobustTrust(Algorithm):
     """With probability alpha trust the prediction, and otherwise run CRS."""
 
-    def __init__(self, alpha: Fraction | float = Fraction(1, 2), inner: str | Algorithm = "trust-greedy") -> None:
+    def __init__(
+        self, alpha: Fraction | float = Fraction(1, 2), inner: str | Algorithm = "trust-greedy"
+    ) -> None:
         if isinstance(inner, str) and inner not in _TRUSTING:
             raise AdvgameError(f"inner must be trust-greedy or trust, not {inner!r}")
         self.alpha, self.inner = exact(alpha, "alpha", 0, 1), inner

@@ -47,5 +47,9 @@ class Phases(Copies):
         self.c, self.on = whole(4 if c is None else c, "c", 2), on
         p = whole(3 if p is None else p, "p", 1)
         if self.c * p > MAX_REQUESTS:
-            raise AdvgameError(f"{p:,} phases of length {self.c:,} exceed the limit of {MAX_REQUESTS:,} requests")
-        super().__init__(OnePhase(self.c) if on == "path" else Carried(OnePhase(self.c), on), p, ell, gamma=gamma)
+            raise AdvgameError(
+                f"{p:,} phases of length {self.c:,} exceed the limit of {MAX_REQUESTS:,} requests"
+            )
+        super().__init__(
+            OnePhase(self.c) if on == "path" else Carried(OnePhase(self.c), on), p, ell, gamma=gamma
+        )

@@ -32,7 +32,7 @@ class OneStar(Adversary):
 
 
 class Star8(Copies):
-    """Attack ell of p stars, kept as a forest or joined into a tree or a star; or on matching or independent-set."""
+    """Attack ell of p stars, in a forest, a tree or one star; or on matching or independent-set."""
 
     def __init__(
         self,

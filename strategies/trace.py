@@ -17,7 +17,11 @@ class TraceWorkload(Experiment):
     """
 
     def __init__(
-        self, file: str | Path | None = None, fp: Fraction | float = 0, fn: Fraction | float = 0, **reading: str
+        self,
+        file: str | Path | None = None,
+        fp: Fraction | float = 0,
+        fn: Fraction | float = 0,
+        **reading: str,
     ) -> None:
         super().__init__(fp, fn)
         self.file = None if file is None else str(file)

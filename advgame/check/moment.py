@@ -37,7 +37,9 @@ class Term:
         return Term(self._formula, self._formula.no(self._text))
 
     def __bool__(self) -> NoReturn:
-        raise AdvgameError("a model's terms have no truth value yet: write &, |, ~ and now.any, not and, or, not, if")
+        raise AdvgameError(
+            "a model's terms have no truth value yet: write &, |, ~ and now.any, not and, or, not, if"
+        )
 
     def __eq__(self, other: object) -> NoReturn:
         raise AdvgameError("a model cannot compare terms with == or !=; write &, | and ~")
@@ -61,7 +63,7 @@ class Slot:
 
 
 class Moment:
-    """The arrival of ``request``. ``intervals`` are all there are, and ``neighbours`` those it may overlap."""
+    """The arrival of ``request``. ``intervals`` are all there are; ``neighbours`` may overlap it."""
 
     def __init__(self, sketch: Sketch, slots: Sequence[Slot], index: int) -> None:
         self._sketch, self._now = sketch, index

@@ -26,7 +26,8 @@ SECONDS: dict[str, Number] = {
 
 _NUMBERS = {
     mark: re.compile(
-        rf"(?P<sign>[-+−]?)(?P<whole>[0-9]{{0,40}}|[1-9][0-9]{{0,2}}(?:[{group} '’\xa0\u202f][0-9]{{3}}){{1,12}})"
+        rf"(?P<sign>[-+−]?)(?P<whole>[0-9]{{0,40}}|[1-9][0-9]{{0,2}}"
+        rf"(?:[{group} '’\xa0\u202f][0-9]{{3}}){{1,12}})"
         rf"(?:[{mark}](?P<part>[0-9]{{0,40}}))?(?:[eE](?P<power>[-+]?[0-9]{{1,2}}))?"
     )
     for mark, group in (".,", ",.")
@@ -39,7 +40,9 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _TIME_OF_DAY = re.compile(_CLOCK, re.IGNORECASE)
-_ELAPSED = re.compile(r"(?:(\d{1,6})(?:-|\s*days?,?\s+))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,12}))?")
+_ELAPSED = re.compile(
+    r"(?:(\d{1,6})(?:-|\s*days?,?\s+))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d{1,12}))?"
+)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -73,11 +76,15 @@ def _agreed(
     for other in readings[1:]:
         for (line, text), one, another in zip(cells, readings[0], other, strict=True):
             if one != another:
-                raise jobs.error(line, f"{text!r} is ambiguous: {doubt}. Settle it with {option(key, *fitting)}")
+                raise jobs.error(
+                    line, f"{text!r} is ambiguous: {doubt}. Settle it with {option(key, *fitting)}"
+                )
     return readings[0]
 
 
-def read_numbers(cells: Sequence[Cell], jobs: Jobs, decimal: str | None, *, point_is_usual: bool) -> list[Number]:
+def read_numbers(
+    cells: Sequence[Cell], jobs: Jobs, decimal: str | None, *, point_is_usual: bool
+) -> list[Number]:
     """``point_is_usual`` says that 1.234 can only be a decimal here, unless the file shows otherwise."""
     if all(text.isascii() and text.isdigit() and len(text) < 40 for _, text in cells):
         return [int(text) for _, text in cells]
@@ -103,7 +110,9 @@ def read_timestamps(cells: Sequence[Cell], jobs: Jobs, reading: Reading) -> list
     try:
         zone = zoneinfo.ZoneInfo(reading.timezone) if reading.timezone else None
     except (KeyError, ValueError, OSError):
-        raise AdvgameError(f"unknown timezone {reading.timezone!r}; write it like Europe/Copenhagen") from None
+        raise AdvgameError(
+            f"unknown timezone {reading.timezone!r}; write it like Europe/Copenhagen"
+        ) from None
     matches = [(line, _STAMP.fullmatch(text)) for line, text in cells]
     first_line = {bool(match["zone"]): line for line, match in reversed(matches) if match}
     if len(first_line) > 1 and zone is None:
@@ -188,4 +197,4 @@ def read_elapsed(cells: Sequence[Cell], jobs: Jobs, unit: str | None) -> list[Nu
         return days * 86400 + a * 3600 + b * 60 + c + _decimals(match[5])
 
     readers = {first: partial(read, first) for first in ([unit] if unit in ("h", "min") else ["h", "min"])}
-    return _agreed(cells, readers, jobs, "it could begin with hours or with minutes", "duration_unit")  # type: ignore[arg-type]
+    return _agreed(cells, readers, jobs, "it could begin with hours or with minutes", "duration_unit")

@@ -30,7 +30,9 @@ _UNITS = {
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 _NAMES = {
-    role: re.compile(rf"(?:job|time)?(?:{words.replace(' ', '|')})(?:at|time|date|datetime|timestamp|ts)?(?:utc)?")
+    role: re.compile(
+        rf"(?:job|time)?(?:{words.replace(' ', '|')})(?:at|time|date|datetime|timestamp|ts)?(?:utc)?"
+    )
     for role, words in _ROLES.items()
 }
 
@@ -67,7 +69,9 @@ def squeeze(name: str) -> str:
 def split(line: str, delimiter: str) -> list[str]:
     line = " ".join(line.split()) if delimiter == " " else line
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+        return [
+            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        ]
     except csv.Error:
         return []
 
@@ -95,7 +99,9 @@ def _column(header: Sequence[str], found: list[int], role: str, line: int, jobs:
         found = found[:1]
     if len(found) > 1:
         rivals = " and ".join(f"{header[at]!r} (column {at + 1})" for at in found)
-        raise jobs.error(line, f"{rivals} could each be the {role}. Choose with {option(role, str(found[0] + 1))}")
+        raise jobs.error(
+            line, f"{rivals} could each be the {role}. Choose with {option(role, str(found[0] + 1))}"
+        )
     return Column((found[0],), _name_and_unit(header[found[0]])[1])
 
 
@@ -123,16 +129,22 @@ def find_layout(lines: Sequence[str], jobs: Jobs, reading: Reading) -> Layout | 
             if not by_number:
                 continue
             blank = [""] * len(header)
-            return found or Layout(0, blank, delimiter, (), Column((starts[0],)), Column((stops[0],)), not ends)
+            return found or Layout(
+                0, blank, delimiter, (), Column((starts[0],)), Column((stops[0],)), not ends
+            )
         below = lines[number] if number < len(lines) else ""
         ruler = [dashes.span() for dashes in re.finditer("-+", below)] if set(below) == set("- ") else []
         start = _column(header, starts, "start", number, jobs)
         stop = _column(header, stops, "end" if ends else "duration", number, jobs)
-        layout = Layout(number, header, delimiter, ruler if len(ruler) == len(header) else (), start, stop, not ends)
+        layout = Layout(
+            number, header, delimiter, ruler if len(ruler) == len(header) else (), start, stop, not ends
+        )
         if found is None or found.line != number:
             found = layout
         following = next((line for line in lines[number : number + HEADER_WITHIN] if line.strip()), "")
-        if layout.ruler or any(re.match(r"[-+−.]?\d", cell) for cell in split(following, delimiter)[starts[0] :][:1]):
+        if layout.ruler or any(
+            re.match(r"[-+−.]?\d", cell) for cell in split(following, delimiter)[starts[0] :][:1]
+        ):
             return layout
     return found
 
@@ -143,7 +155,8 @@ def no_header(lines: Sequence[str], jobs: Jobs, reading: Reading) -> AdvgameErro
         return AdvgameError(f"{jobs.name} is empty")
     wanted = f"{reading.start or 'start'} and {reading.end or reading.duration or 'end (or duration)'}"
     return AdvgameError(
-        f"{jobs.name}: found no header with the columns {wanted}, and no SWF job; the file begins {clip(first)!r}. "
+        f"{jobs.name}: found no header with the columns {wanted}, and no SWF job; "
+        f"the file begins {clip(first)!r}. "
         f"Add a header, or give the columns by name or number with --start 1 and {option('end', '2')} "
         "or --duration 2"
     )

@@ -28,7 +28,9 @@ Row = tuple[int, list[str]]
 def read_graph(source: PathLike) -> Graph:
     """An undirected graph. Labels become integers if all of them spell one."""
     name = name_of(source)
-    kind = next((s for s in PurePath(name.lower()).suffixes if s in (".graphml", ".gml", ".json", ".adjlist")), None)
+    kind = next(
+        (s for s in PurePath(name.lower()).suffixes if s in (".graphml", ".gml", ".json", ".adjlist")), None
+    )
     text = read_text(source, MAX_GRAPH_BYTES, long_lines=kind is not None)
     vertices, edges = _by_networkx(text, kind, name) if kind else _edge_list(text, name)
     if not vertices:
@@ -72,7 +74,10 @@ def _by_networkx(text: str, kind: str, name: str) -> tuple[list[Any], list[Any]]
 
 def _edge_list(text: str, name: str) -> tuple[list[Any], list[Any]]:
     lines = [
-        (number, re.sub(r"\s+(#.*|\{.*\}\s*)$", "", line))  # a comment, or the attributes that networkx writes
+        (
+            number,
+            re.sub(r"\s+(#.*|\{.*\}\s*)$", "", line),
+        )  # a comment, or the attributes that networkx writes
         for number, line in enumerate(text.split("\n"), 1)
         if line.strip(DELIMITERS) and not line.lstrip().startswith(("#", "%", "sep="))
     ]
@@ -88,7 +93,9 @@ def _edge_list(text: str, name: str) -> tuple[list[Any], list[Any]]:
         if not all(cells[:2]) or cells[1:2] == cells[:1]:
             raise AdvgameError(f"{name}, line {number}: an edge needs two different vertices")
         if len(cells) == 1 and re.search(r"\d[\s,;|]+\d", cells[0]):
-            raise AdvgameError(f"{name}, line {number}: the other lines are split by {delimiter!r}, but this one is not")
+            raise AdvgameError(
+                f"{name}, line {number}: the other lines are split by {delimiter!r}, but this one is not"
+            )
     vertices = [vertex for _, cells in body for vertex in cells[:2]]
     if not named and body and body[0][1] == [str(len(set(vertices[2:]))), str(len(body) - 1)]:
         raise AdvgameError(
@@ -114,6 +121,7 @@ def _below_header(rows: Sequence[Row], name: str) -> tuple[Sequence[Row], bool]:
     if True in numeric and not numeric[0] and all(numeric[(at := numeric.index(True)) :]):
         raise AdvgameError(
             f"{name}, line {rows[0][0]}: {clip(' '.join(rows[0][1]))!r} could be a title or name vertices. "
-            f"Begin a title with #, or put the header 'source,target' above the first edge, perhaps on line {rows[at][0]}"
+            f"Begin a title with #, or put the header 'source,target' above the first edge, "
+            f"perhaps on line {rows[at][0]}"
         )
     return rows, False

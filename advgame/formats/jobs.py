@@ -36,9 +36,13 @@ class Reading:
         given = {key: str(value) for key, value in options.items() if value is not None}
         for key, value in given.items():
             if key not in attrs.fields_dict(cls):
-                raise AdvgameError(f"unknown option {key!r}. {suggest(key, [*attrs.fields_dict(cls), 'file'])}")
+                raise AdvgameError(
+                    f"unknown option {key!r}. {suggest(key, [*attrs.fields_dict(cls), 'file'])}"
+                )
             if value not in _CHOICES.get(key, (value,)):
-                raise AdvgameError(f"{key} cannot be {clip(value)!r}. Choose from: {', '.join(_CHOICES[key])}.")
+                raise AdvgameError(
+                    f"{key} cannot be {clip(value)!r}. Choose from: {', '.join(_CHOICES[key])}."
+                )
         if "end" in given and "duration" in given:
             raise AdvgameError("name either an end column or a duration column, not both")
         return cls(**given)
@@ -66,7 +70,9 @@ class Jobs:
     def notes(self) -> list[str]:
         notes = [f"{self.name}: ignored {what} ({_lines(lines)})" for what, lines in self.ignored.items()]
         if count := sum(map(len, self.skipped.values())):
-            reasons = "; ".join(f"{len(lines):,} {why} ({_lines(lines)})" for why, lines in self.skipped.items())
+            reasons = "; ".join(
+                f"{len(lines):,} {why} ({_lines(lines)})" for why, lines in self.skipped.items()
+            )
             notes.append(f"{self.name}: {count:,} row{'s' * (count > 1)} skipped: {reasons}")
         return notes
 

@@ -27,7 +27,9 @@ FORMS = {
 def parse_problem(text: str) -> Problem:
     """The problem that ``text`` names. ``file.py:Class`` is a user's own."""
     head, *rest = re.split(r",(?=\s*[A-Za-z_][\w-]*\s*=)", text.strip(), maxsplit=1)
-    rules: dict[str, Any] = {k: read_value(v) for k, v in (parse_settings(rest[0], text) if rest else {}).items()}
+    rules: dict[str, Any] = {
+        k: read_value(v) for k, v in (parse_settings(rest[0], text) if rest else {}).items()
+    }
     place, _, name = head.rpartition(":")
     if place.endswith(".py"):
         try:

@@ -73,7 +73,9 @@ def _any_numbers(rows: list[str], numbers: list[int], jobs: Jobs, reading: Readi
     for number, row in zip(numbers, rows, strict=True):
         fields = row.partition(";")[0].split(None, FIELDS)
         if len(fields) < expected:
-            raise jobs.error(number, f"a job needs {expected} fields, split by white space; this line has {len(fields)}")
+            raise jobs.error(
+                number, f"a job needs {expected} fields, split by white space; this line has {len(fields)}"
+            )
         cells += [(number, field) for field in fields[1:4]]
     values = read_numbers(cells, jobs, reading.decimal, point_is_usual=True)
     return [values[column::3] for column in range(3)]

@@ -18,9 +18,13 @@ _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 
 
 def read_table(lines: Sequence[str], layout: Layout, jobs: Jobs, reading: Reading) -> None:
-    above = [number for number, line in enumerate(lines[: max(layout.line - 1, 0)], 1) if line.strip(" \t,;|")]
+    above = [
+        number for number, line in enumerate(lines[: max(layout.line - 1, 0)], 1) if line.strip(" \t,;|")
+    ]
     if titles := [number for number in above if not lines[number - 1].startswith(("#", "sep="))]:
         jobs.ignored["text above the header"] = titles
+    if _read_plain(lines, layout, jobs):
+        return
     starts: list[Cell] = []
     stops: list[Cell] = []
     for number, start, stop in _usable(lines, layout, jobs):
@@ -28,12 +32,34 @@ def read_table(lines: Sequence[str], layout: Layout, jobs: Jobs, reading: Readin
         stops.append((number, stop))
     if not starts:
         return
-    for (number, _), start_time, end_time in zip(starts, *_times(starts, stops, layout, jobs, reading), strict=True):
+    for (number, _), start_time, end_time in zip(
+        starts, *_times(starts, stops, layout, jobs, reading), strict=True
+    ):
         if end_time > start_time:
             jobs.starts.append(start_time)
             jobs.ends.append(end_time)
         else:
-            jobs.skipped["of length 0" if end_time == start_time else "ending before the start"].append(number)
+            jobs.skipped["of length 0" if end_time == start_time else "ending before the start"].append(
+                number
+            )
+
+
+def _read_plain(lines: Sequence[str], layout: Layout, jobs: Jobs) -> bool:
+    """A short cut for a table of nothing but whole numbers, in which every row is a usable job."""
+    columns, width = (layout.start, layout.stop), len(layout.header)
+    special = layout.ruler or layout.stop_is_duration or layout.delimiter not in ",;\t"
+    if special or any(column.unit or len(column.positions) > 1 for column in columns):
+        return False
+    body = "\n".join(lines[layout.line :]).rstrip("\n") + "\n"
+    if not re.fullmatch(f"(?:{layout.delimiter.join(['[0-9]{1,30}+'] * width)}\n)++", body):
+        return False
+    cells = body.replace(layout.delimiter, "\n").split()
+    starts, ends = (list(map(int, cells[column.positions[0] :: width])) for column in columns)
+    if not all(map(int.__lt__, starts, ends)):
+        return False
+    jobs.starts += starts
+    jobs.ends += ends
+    return True
 
 
 def _records(lines: Sequence[str], layout: Layout, jobs: Jobs) -> Iterator[tuple[int, list[str]]]:
@@ -91,7 +117,9 @@ def _usable(lines: Sequence[str], layout: Layout, jobs: Jobs) -> Iterator[tuple[
         if job is not None and job < len(row) and (step := _STEP.fullmatch(row[job])) and step[1] in known:
             jobs.ignored["the steps of jobs, which count once"].append(number)
         elif not start or not stop:
-            jobs.skipped[f"without a start or {'a duration' if layout.stop_is_duration else 'an end'}"].append(number)
+            jobs.skipped[
+                f"without a start or {'a duration' if layout.stop_is_duration else 'an end'}"
+            ].append(number)
         else:
             yield number, start, stop
 
@@ -111,7 +139,9 @@ def _times(
     if kind == "number":
         values = numbers(cells)
     else:
-        values = read_timestamps(cells, jobs, reading) if kind == "timestamp" else read_times_of_day(cells, jobs)
+        values = (
+            read_timestamps(cells, jobs, reading) if kind == "timestamp" else read_times_of_day(cells, jobs)
+        )
     start_unit = layout.start.unit if kind == "number" else "s"
     stop_unit = layout.stop.unit if kind == "number" or layout.stop_is_duration else "s"
     if not layout.stop_is_duration:
@@ -124,12 +154,15 @@ def _times(
         lengths = values[1::2] if together else numbers(stops)
     if kind != "number" and stop_unit is None:
         raise jobs.error(
-            stops[0][0], f"the duration {stops[0][1]} has no unit. Give it with {option('duration_unit', 's', 'min', 'h')}"
+            stops[0][0],
+            f"the duration {stops[0][1]} has no unit. "
+            f"Give it with {option('duration_unit', 's', 'min', 'h')}",
         )
     if start_unit is None and stop_unit not in (None, "s") and not reading.duration_unit:
         raise jobs.error(
             layout.line,
-            f"the duration is in {stop_unit}, but the start has no unit. Write it in the header, as in 'start (s)', "
+            f"the duration is in {stop_unit}, but the start has no unit. "
+            "Write it in the header, as in 'start (s)', "
             f"or say that the start is in seconds with {option('duration_unit', str(stop_unit))}",
         )
     begins = _in_seconds(values[::2] if together else values[:count], start_unit)

@@ -81,7 +81,9 @@ def _drain(file: IO[bytes], name: str, limit: int, long_lines: bool) -> bytes:
         first = min((at for at in (chunk.find(b"\n"), chunk.find(b"\r")) if at >= 0), default=len(chunk))
         if open_line + first > MAX_LINE_BYTES and not long_lines:
             line = sum(earlier.count(b"\n") for earlier in chunks) + 1
-            raise AdvgameError(f"{name} has a line longer than the limit of {MAX_LINE_BYTES >> 20} MiB: line {line}")
+            raise AdvgameError(
+                f"{name} has a line longer than the limit of {MAX_LINE_BYTES >> 20} MiB: line {line}"
+            )
         last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
         open_line = len(chunk) - last - 1 + (open_line if last < 0 else 0)
         chunks.append(chunk)
@@ -97,8 +99,12 @@ def _decode(content: bytes, name: str) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
-            raise AdvgameError(f"{name} looks like {encoding.upper()}, but byte {error.start} is not") from None
+            raise AdvgameError(
+                f"{name} looks like {encoding.upper()}, but byte {error.start} is not"
+            ) from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="surrogateescape")
     if (at := text.find("\0")) >= 0:
-        raise AdvgameError(f"{name} is not a text file: line {text.count(chr(10), 0, at) + 1} has a zero byte")
+        raise AdvgameError(
+            f"{name} is not a text file: line {text.count(chr(10), 0, at) + 1} has a zero byte"
+        )
     return text

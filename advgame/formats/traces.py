@@ -79,9 +79,8 @@ def _read_jobs(source: PathLike, reading: Reading) -> Jobs:
     head = [line for line in lines[:2000] if line.lstrip()[:1] not in ";#"][:50]
     named_swf = ".swf" in PurePath(jobs.name.lower()).suffixes
     is_swf = bool(head) and is_job(head[0]) and not reading.start
+    is_swf = is_swf or (named_swf and (not head or any(is_job(line, 4) for line in head)))
     if reading.format == "swf" or (reading.format is None and is_swf):
-        read_swf(lines, jobs, reading)
-    elif reading.format is None and named_swf and (not head or any(is_job(line, 4) for line in head)):
         read_swf(lines, jobs, reading)
     elif layout := find_layout(lines, jobs, reading):
         read_table(lines, layout, jobs, reading)
@@ -93,19 +92,21 @@ def _read_jobs(source: PathLike, reading: Reading) -> Jobs:
 
 
 def _finish(jobs: Jobs, problem: IntervalScheduling, origin: Number, scale: int, whole: bool) -> Trace:
-    starts: list[Any]
-    ends: list[Any]
-    starts, ends = (
-        [time - origin for time in column] if whole else [int((time - origin) * scale) for time in column]
-        for column in (jobs.starts, jobs.ends)
-    )
+    def moved(column: list[Any]) -> list[int]:
+        return [time - origin for time in column] if whole else [int((t - origin) * scale) for t in column]
+
+    starts, ends = moved(jobs.starts), moved(jobs.ends)
     intervals = tuple(interval for interval, _ in groupby(sorted(zip(starts, ends, strict=True))))
     notes, rows = jobs.notes(), len(starts)
     if merged := rows - len(intervals):
-        notes.append(f"{jobs.name}: {merged:,} row{'s' * (merged > 1)} merged with another of the same start and end")
+        notes.append(
+            f"{jobs.name}: {merged:,} row{'s' * (merged > 1)} merged with another of the same start and end"
+        )
     for note in notes:
         log.warning("%s", note)
     longest = tidy(Fraction(max(map(int.__sub__, ends, starts), default=0), scale))
     mean = tidy(Fraction(sum(ends) - sum(starts), scale * max(rows, 1)))
     skipped = sum(map(len, jobs.skipped.values()))
-    return Trace(jobs.name, intervals, problem, tidy(origin), scale, rows, skipped, longest, mean, tuple(notes))
+    return Trace(
+        jobs.name, intervals, problem, tidy(origin), scale, rows, skipped, longest, mean, tuple(notes)
+    )

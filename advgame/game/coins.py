@@ -40,7 +40,9 @@ class Coins:
         """A uniform member of ``range(low, high)``, or of ``range(low)``."""
         low, high = (0, low) if high is None else (low, high)
         low = whole(low, "the low end of coins.integer")
-        return low + self._below(whole(high, "the high end of coins.integer, which is excluded,", low + 1) - low)
+        return low + self._below(
+            whole(high, "the high end of coins.integer, which is excluded,", low + 1) - low
+        )
 
     def choice(self, options: Iterable[T]) -> T:
         """A uniform member of a collection."""

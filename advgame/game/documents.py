@@ -52,14 +52,18 @@ def write_document(path: PathLike, kind: str, body: Mapping[str, Any]) -> None:
 def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     try:
         with open(path, "rb") as file:
-            content = b"" if os.fstat(file.fileno()).st_size > MAX_DOCUMENT_BYTES else file.read(MAX_DOCUMENT_BYTES)
+            content = (
+                b"" if os.fstat(file.fileno()).st_size > MAX_DOCUMENT_BYTES else file.read(MAX_DOCUMENT_BYTES)
+            )
             if file.read(1):
                 raise AdvgameError(f"{path} is larger than the limit of {MAX_DOCUMENT_BYTES >> 20} MiB")
         document = json.loads(content, object_pairs_hook=_unique_keys)
     except OSError as error:
         raise AdvgameError(f"cannot read {path}: {error.strerror}") from None
     except json.JSONDecodeError as error:
-        raise AdvgameError(f"{path}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+        raise AdvgameError(
+            f"{path}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
+        ) from None
     except (ValueError, RecursionError) as error:
         raise AdvgameError(f"{path} is not a JSON file of advgame: {clip(str(error))}") from None
     found = document.get("format") if isinstance(document, dict) else None
@@ -68,7 +72,8 @@ def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     version = document.get("version")
     if type(version) is not int or not 1 <= version <= VERSIONS[found]:
         raise AdvgameError(
-            f"{path} has version {clip(repr(version))}, and this advgame reads up to {VERSIONS[found]}; upgrade it"
+            f"{path} has version {clip(repr(version))}, "
+            f"and this advgame reads up to {VERSIONS[found]}; upgrade it"
         )
     return dict(document)
 

@@ -90,9 +90,18 @@ class Match:
     """Two templates, ready to play any number of games."""
 
     def __init__(
-        self, algorithm: Algorithm, adversary: Adversary, measure: Measure = eta, observers: Sequence[Observer] = ()
+        self,
+        algorithm: Algorithm,
+        adversary: Adversary,
+        measure: Measure = eta,
+        observers: Sequence[Observer] = (),
     ) -> None:
-        self.algorithm, self.adversary, self.measure, self.observers = algorithm, adversary, measure, observers
+        self.algorithm, self.adversary, self.measure, self.observers = (
+            algorithm,
+            adversary,
+            measure,
+            observers,
+        )
         self.names = name_of(algorithm), name_of(adversary)
         self.so_far: Callable[[], Game] | None = None  # after a fault: the game up to the last legal move
         self._completed: int | None = None
@@ -153,7 +162,9 @@ class Match:
 
     def _attack(self, adversary: Adversary, held: Schedule, sent: list[Request]) -> Iterator[Request]:
         try:
-            for request in checked_requests(held._problem, requests_of(adversary, self.names[1]), self.names[1]):
+            for request in checked_requests(
+                held._problem, requests_of(adversary, self.names[1]), self.names[1]
+            ):
                 sent.append(request)
                 yield request
         except (Exception, SystemExit) as error:
@@ -180,7 +191,9 @@ class Match:
             if watched:
                 self._report(held, step, request, revoked)
 
-    def _report(self, held: Schedule, step: int, request: Request, revoked: Collection[Request] | None) -> None:
+    def _report(
+        self, held: Schedule, step: int, request: Request, revoked: Collection[Request] | None
+    ) -> None:
         if revoked is not None:
             for gone in revoked:
                 self._emit(events.Revoked(step, gone))

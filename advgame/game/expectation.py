@@ -28,7 +28,11 @@ class Expectation(Scored):
 
 
 def expect(
-    algorithm: AlgorithmLike, adversary: AdversaryLike, *, error: MeasureLike = None, limit: int = MAX_OUTCOMES
+    algorithm: AlgorithmLike,
+    adversary: AdversaryLike,
+    *,
+    error: MeasureLike = None,
+    limit: int = MAX_OUTCOMES,
 ) -> Expectation:
     """Play once for every way in which both players' coins can fall, up to ``limit`` games.
 

@@ -114,7 +114,9 @@ class Copies(Adversary):
         self.problem, place = self.arrange([gadget.problem for gadget in self._gadgets])
         for gadget in self._gadgets:
             gadget.place = place
-        self.prediction = [request for gadget in self._gadgets for request in gadget.placed(gadget.prediction)]
+        self.prediction = [
+            request for gadget in self._gadgets for request in gadget.placed(gadget.prediction)
+        ]
 
     def attack(self) -> Iterator[Request]:
         attacked = 0
@@ -137,7 +139,9 @@ class Copies(Adversary):
 
     def possible_requests(self) -> Iterator[Request]:
         for gadget in self._gadgets:
-            yield from gadget.placed(gadget.problem._as_set(gadget.player.possible_requests()) | gadget.prediction)
+            yield from gadget.placed(
+                gadget.problem._as_set(gadget.player.possible_requests()) | gadget.prediction
+            )
 
 
 class Carried(Adversary):
@@ -157,7 +161,9 @@ class Carried(Adversary):
         self._gadget = gadget = _Gadget(self.adversary, self, 0, name_of(self.adversary))
         gadget.place = lambda index, request: request
         self.prediction = gadget.prediction
-        self.problem = reduce_problem(gadget.problem, [*gadget.player.possible_requests(), *self.prediction], self.to)
+        self.problem = reduce_problem(
+            gadget.problem, [*gadget.player.possible_requests(), *self.prediction], self.to
+        )
 
     def attack(self) -> Iterator[Request]:
         return self._gadget.attack()

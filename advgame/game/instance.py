@@ -60,7 +60,8 @@ class Instance(Adversary):
 
     def __repr__(self) -> str:
         if len(self.requests) + len(self.prediction) > 200:
-            return f"<Instance of {self.problem}: {len(self.prediction)} predicted, {len(self.requests)} requests>"
+            sizes = f"{len(self.prediction)} predicted, {len(self.requests)} requests"
+            return f"<Instance of {self.problem}: {sizes}>"
         return f"Instance({self.problem!r}, {list(self.prediction)!r}, {list(self.requests)!r})"
 
 

@@ -77,12 +77,16 @@ def read_value(text: str) -> object:
         return {"true": True, "false": False, "none": None}.get(text.lower(), text)
 
 
-@cache
 def registered(kind: type) -> dict[str, Any]:
     """The entry points of all installed algorithms or adversaries, by name."""
+    return _entry_points(_GROUPS[kind])
+
+
+@cache
+def _entry_points(group: str) -> dict[str, Any]:
     from importlib.metadata import entry_points
 
-    return {point.name: point for point in sorted(entry_points(group=_GROUPS[kind]), key=lambda p: p.name)}
+    return {point.name: point for point in sorted(entry_points(group=group), key=lambda p: p.name)}
 
 
 def as_algorithm(player: AlgorithmLike) -> Algorithm:
@@ -147,7 +151,7 @@ def _only_player(module: ModuleType, kind: type[P], place: str) -> type[P]:
 
 
 def _construct(found: type[P], spec: Spec) -> P:
-    known = parameters_of(found)
+    known = parameters_of(found)  # type: ignore[arg-type]
     open_ended = any(p.kind is p.VAR_KEYWORD for p in inspect.signature(found).parameters.values())
     values: dict[str, object] = {}
     for key, text in spec.parameters.items():
@@ -189,7 +193,8 @@ def import_source(place: str) -> ModuleType:
             sys.path.append(str(path.parent))  # for its siblings; last, so that it shadows nothing
         try:
             _run_user_code(
-                f"importing {place}", lambda: exec(compile(content, path, "exec", dont_inherit=True), vars(module))
+                f"importing {place}",
+                lambda: exec(compile(content, path, "exec", dont_inherit=True), vars(module)),
             )
         except BaseException:
             del sys.modules[name]

@@ -25,7 +25,9 @@ class _NoSeat:
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("__"):
             raise AttributeError(name)
-        raise _NotPlaying(f"self.{name} exists only during a game: use it in start() or later, not in __init__")
+        raise _NotPlaying(
+            f"self.{name} exists only during a game: use it in start() or later, not in __init__"
+        )
 
 
 class _NotPlaying(AdvgameError, AttributeError):
@@ -113,13 +115,16 @@ class Algorithm(Player):
 
     def simulate(self, template: A) -> A:
         """Start another algorithm with holdings of its own. Feed it with ``offer``."""
-        return _started(template, AlgorithmSeat(self.prediction, self.problem.schedule(), self.coins, offers=True))  # type: ignore[arg-type]
+        seat = AlgorithmSeat(self._seat.prediction, self.problem.schedule(), self.coins, offers=True)
+        return _started(template, seat)
 
     def offer(self, request: Request) -> bool:
         """Give a request to a simulated algorithm. Returns whether it accepted."""
         seat = self._seat
         if not seat.offers:
-            raise AdvgameError("offer() is for algorithms from self.simulate(); call decide() on spawned ones")
+            raise AdvgameError(
+                "offer() is for algorithms from self.simulate(); call decide() on spawned ones"
+            )
         request = seat.problem.normalize(request)
         try:
             return settle(seat.held, request, self.decide(request)) is not None
@@ -206,7 +211,9 @@ def check_player(player: Any, kind: type[P]) -> Any:
 def slots_of(kind: type) -> tuple[MemberDescriptorType, ...]:
     """The slots that instances of a Python class have besides their ``__dict__``."""
     slotted = [base for base in kind.__mro__ if "__slots__" in vars(base)]
-    return tuple(slot for base in slotted for slot in vars(base).values() if type(slot) is MemberDescriptorType)
+    return tuple(
+        slot for base in slotted for slot in vars(base).values() if type(slot) is MemberDescriptorType
+    )
 
 
 def filled_slots(thing: object) -> list[tuple[MemberDescriptorType, Any]]:

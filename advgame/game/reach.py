@@ -23,10 +23,10 @@ SEQUENCES = (list, tuple, deque)
 
 _PLUG_INS = ("advgame.algorithms.", "advgame.strategies.")
 _BOOKKEEPING = {
-    "__dict__", "__weakref__", "__doc__", "__module__", "__qualname__", "__annotations__", "__annotate_func__",
+    "__dict__", "__weakref__", "__doc__", "__module__", "__qualname__", "__annotations__",
     "__annotations_cache__", "__firstlineno__", "__static_attributes__", "__slotnames__", "__orig_bases__",
     "__parameters__", "__attrs_attrs__", "__attrs_props__", "__dataclass_fields__", "__dataclass_params__",
-    "__abstractmethods__", "_abc_impl", "__repr__", "z3_model",
+    "__abstractmethods__", "_abc_impl", "__annotate_func__", "__repr__", "z3_model",
 }  # fmt: skip
 
 
@@ -55,7 +55,11 @@ class Reach:
         self._packages = {home.partition(".")[0] for home in homes} - {"advgame", "builtins"}
 
     def owns(self, module: str | None) -> bool:
-        return is_users(module) or f"{module}".startswith(_PLUG_INS) or f"{module}".partition(".")[0] in self._packages
+        return (
+            is_users(module)
+            or f"{module}".startswith(_PLUG_INS)
+            or f"{module}".partition(".")[0] in self._packages
+        )
 
     def parts(self, thing: Any) -> Iterator[tuple[str, Any]]:
         """What ``thing`` refers to directly. A name is empty where it would only be a position."""
@@ -100,7 +104,9 @@ class Reach:
             yield name, value
             if isinstance(value, ModuleType) and value not in modules:
                 modules.add(value)
-                found += [(f"{name}.{key}", vars(value)[key]) for key in sorted(mentioned & vars(value).keys())]
+                found += [
+                    (f"{name}.{key}", vars(value)[key]) for key in sorted(mentioned & vars(value).keys())
+                ]
 
     def _parts_of_instance(self, thing: Any) -> Iterator[tuple[str, Any]]:
         if isinstance(thing, dict):
@@ -148,7 +154,12 @@ def fingerprint(root: object) -> str:
         if isinstance(thing, FunctionType) and reach.owns(thing.__module__):
             return summary(thing.__code__)
         if isinstance(thing, CodeType):
-            return thing.co_code, thing.co_names, thing.co_exceptiontable, [digest(c) for c in thing.co_consts]
+            return (
+                thing.co_code,
+                thing.co_names,
+                thing.co_exceptiontable,
+                [digest(c) for c in thing.co_consts],
+            )
         if isinstance(thing, type | FunctionType | BuiltinFunctionType | ModuleType):
             return thing.__name__
         if reach.is_open(thing) or isinstance(thing, (dict, *SEQUENCES, CACHED_FUNCTION)):

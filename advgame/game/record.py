@@ -85,7 +85,7 @@ class Game(Scored):
         return tuple(moves)
 
     def _decisions(self) -> Iterator[tuple[Request, bool, Route, tuple[Request, ...]]]:
-        """For each step: the request, whether it was taken, its route if that was a choice, what it revoked."""
+        """For each step: the request, whether it was taken, its route if chosen, what it revoked."""
         ever = dict(self.accepted._members)
         for revoked in self._revoked.values():
             ever.update(revoked)
@@ -93,7 +93,9 @@ class Game(Scored):
             yield request, request in ever, ever.get(request), tuple(self._revoked.get(step, ()))
 
     def __repr__(self) -> str:
-        return f"<Game {self.algorithm} against {self.adversary}: ALG {self.alg}, OPT {self.opt}, η {self.eta}>"
+        return (
+            f"<Game {self.algorithm} against {self.adversary}: ALG {self.alg}, OPT {self.opt}, η {self.eta}>"
+        )
 
     def _repr_html_(self) -> str:
         from ..report.notebook import game_html

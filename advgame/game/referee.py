@@ -43,7 +43,8 @@ def settle(held: Schedule, request: Request, answer: object) -> dict[Request, Ro
     elif not _is_bool(answer):
         hint = " Does a branch of decide lack a return?" if answer is None else ""
         raise Foul(
-            f"decide({request!r}) returned {clip(repr(answer))}, but must return True, False or Accept(...).{hint}"
+            f"decide({request!r}) returned {clip(repr(answer))}, "
+            f"but must return True, False or Accept(...).{hint}"
         )
     elif not answer:
         return None

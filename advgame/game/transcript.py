@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from ..errors import AdvgameError
-from ..problems.data import label_from_data, label_to_data, labels_from_data, labels_to_data
-from ..problems.data import problem_from_data, problem_to_data
-from ..problems.measures import MEASURES, MeasureLike, eta
+from ..problems.data import (
+    label_from_data,
+    label_to_data,
+    labels_from_data,
+    labels_to_data,
+    problem_from_data,
+    problem_to_data,
+)
+from ..problems.measures import MEASURES, Measure, MeasureLike, eta
 from ..problems.numbers import exact
 from ..problems.sets import Request
 from .documents import PathLike, plain, read_document, reading, write_document
@@ -67,6 +73,23 @@ class _Recorded(Algorithm):
         return self.answer(request)
 
 
+def answers_of(game: Game) -> tuple[bool | Accept, ...]:
+    """The algorithm's decisions, one for each request."""
+    return tuple(
+        Accept(route=route, revoke=revoked) if route is not None or revoked else taken
+        for _, taken, route, revoked in game._decisions()
+    )
+
+
+def play_answers(
+    instance: Instance, answers: Sequence[bool | Accept], measure: Measure, names: tuple[str, str]
+) -> Game:
+    """The game in which the algorithm decides as recorded."""
+    match = Match(_Recorded(dict(zip(instance.requests, answers, strict=True))), instance, measure)
+    match.names = names
+    return match.run(*seeded_coins(0))
+
+
 def _answer(move: Mapping[str, Any]) -> bool | Accept:
     if not isinstance(move["accept"], bool) or move.keys() - {"request", "accept", "route", "revoke"}:
         raise ValueError(f"{move} is not a move")
@@ -88,11 +111,9 @@ def game_from_data(data: Mapping[str, Any], place: str, error: MeasureLike = Non
         named, adaptivity, seed = MEASURES.get(data["error"]), str(data["adaptivity"]), data["seed"]
         if named is None and not data["error"].startswith("custom:"):
             raise ValueError(f"unknown error measure {data['error']!r}")
-    instance = Instance(problem, prediction, requests)
-    recorded = _Recorded(dict(zip(instance.requests, answers, strict=True)))
-    match = Match(recorded, instance, load_measure(error) if error else named or eta)
-    match.names = names
-    game = attrs.evolve(match.run(*seeded_coins(0), seed), adaptivity=adaptivity)
+    measure = load_measure(error) if error else named or eta
+    game = play_answers(Instance(problem, prediction, requests), answers, measure, names)
+    game = attrs.evolve(game, adaptivity=adaptivity, seed=seed)
     if game.error != data["error"]:
         del saved["eta"]
     for key, value in saved.items():

@@ -32,7 +32,9 @@ def label_to_data(label: Any) -> Any:
         return [label_to_data(part) for part in label]
     if isinstance(label, frozenset):
         return {"set": [label_to_data(part) for part in sorted(label, key=order_key)]}
-    raise AdvgameError(f"cannot save {clip(repr(label))}: use numbers, strings, tuples or frozensets as labels")
+    raise AdvgameError(
+        f"cannot save {clip(repr(label))}: use numbers, strings, tuples or frozensets as labels"
+    )
 
 
 def label_from_data(data: Any) -> Any:
@@ -58,7 +60,10 @@ def problem_to_data(problem: Problem, used: Iterable[Request]) -> dict[str, Any]
         return {"kind": "path", "m": problem.m, **data, "order": problem.order, "weight": problem.weight}
     if isinstance(problem, GraphProblem):
         kind = next(word for word, known in _ON_GRAPHS.items() if isinstance(problem, known))
-        data |= {"vertices": labels_to_data(problem._graph.vertices), "edges": labels_to_data(problem._graph.edges)}
+        data |= {
+            "vertices": labels_to_data(problem._graph.vertices),
+            "edges": labels_to_data(problem._graph.edges),
+        }
         if isinstance(problem, DisjointPaths):
             data["terminals"] = labels_to_data(problem._terminals)
         return {"kind": kind, **data}

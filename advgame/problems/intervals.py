@@ -32,10 +32,15 @@ class IntervalScheduling(BuiltIn):
     _sealed = _natural = True
 
     def __init__(self, m: int, *, revocable: bool = False, order: str = "any", weight: str = "unit") -> None:
-        for rule, value, known in (("order", order, ("any", "sorted")), ("weight", weight, ("unit", "length"))):
+        for rule, value, known in (
+            ("order", order, ("any", "sorted")),
+            ("weight", weight, ("unit", "length")),
+        ):
             if value not in known:
                 raise AdvgameError(f"{rule} cannot be {clip(repr(value))}. {suggest(str(value), known)}")
-        self._fix(m=whole(m, "m", 1), revocable=check_flag(revocable, "revocable"), order=order, weight=weight)
+        self._fix(
+            m=whole(m, "m", 1), revocable=check_flag(revocable, "revocable"), order=order, weight=weight
+        )
 
     def requests(self) -> Iterator[Interval]:
         return ((start, end) for start in range(self.m) for end in range(start + 1, self.m + 1))

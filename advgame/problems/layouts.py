@@ -30,7 +30,9 @@ def side_by_side(problems: Sequence[Problem]) -> tuple[Problem, Place]:
         raise AdvgameError("all copies must play the same kind of problem under the same rules")
     if isinstance(first, IntervalScheduling):
         offsets = [0, *accumulate(problem.m for problem in problems)]
-        path = IntervalScheduling(offsets[-1], revocable=first.revocable, order=first.order, weight=first.weight)
+        path = IntervalScheduling(
+            offsets[-1], revocable=first.revocable, order=first.order, weight=first.weight
+        )
         return path, lambda index, request: (request[0] + offsets[index], request[1] + offsets[index])
     if isinstance(first, GraphProblem):
         return _graph_union([problem for problem in problems if isinstance(problem, GraphProblem)])
@@ -75,7 +77,7 @@ class _Union(Problem):
         return bool(a[0] == b[0] and self.parts[a[0]].conflict(a[1], b[1]))
 
     def profit(self, request: Request) -> int:
-        return self.parts[request[0]].profit(request[1])
+        return int(self.parts[request[0]].profit(request[1]))
 
     def _name(self) -> str:
         return f"{len(self.parts)} copies of {self.parts[0]._name()}"
@@ -88,7 +90,9 @@ def _to_matching(problem: Problem, requests: Sequence[Request]) -> Problem:
         around = problem._graph.around
         for a, b in requests:
             if len(around[a]) != 1 or around[a] != around[b]:
-                raise AdvgameError(f"{(a, b)!r} does not join two leaves of a star, so it is no matching edge")
+                raise AdvgameError(
+                    f"{(a, b)!r} does not join two leaves of a star, so it is no matching edge"
+                )
     return Matching(Graph((end for pair in requests for end in pair), requests), revocable=problem.revocable)
 
 

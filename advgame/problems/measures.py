@@ -57,7 +57,9 @@ def jaccard(problem: Problem, prediction: Iterable[Request], requests: Iterable[
     return quotient(hamming(problem, predicted, arrived), len(predicted | arrived)) or 0
 
 
-def normalized_hamming(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> Number:
+def normalized_hamming(
+    problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]
+) -> Number:
     """(|FP| + |FN|) / the number of possible requests."""
     return quotient(hamming(problem, prediction, requests), problem._count()) or 0
 
@@ -85,7 +87,8 @@ def as_measure(error: MeasureLike) -> Measure:
         inspect.signature(error).bind(None, None, None)
     except (TypeError, ValueError):
         raise AdvgameError(
-            f"an error measure is a name or a function (problem, prediction, requests), not {clip(repr(error))}"
+            "an error measure is a name or a function (problem, prediction, requests), "
+            f"not {clip(repr(error))}"
         ) from None
     return error
 

@@ -120,7 +120,9 @@ def _in_forest(graph: Graph, forest: Forest, requests: Sequence[Pair], deadline:
         yield from (requests[part[index]] for index in chosen)
 
 
-def _in_component(graph: Graph, forest: Forest, requests: Sequence[Pair], deadline: float) -> dict[Pair, Path]:
+def _in_component(
+    graph: Graph, forest: Forest, requests: Sequence[Pair], deadline: float
+) -> dict[Pair, Path]:
     best: dict[Pair, Path] = {}
     used: set[Pair] = set()
     for request in requests:

@@ -42,7 +42,9 @@ def is_users(module_name: str | None) -> bool:
     file = vars(module).get("__file__")
     if isinstance(file, str):
         return not file.startswith(_library_folders())
-    return module_name.partition(".")[0] not in sys.stdlib_module_names and vars(module).get("__spec__") is None
+    return (
+        module_name.partition(".")[0] not in sys.stdlib_module_names and vars(module).get("__spec__") is None
+    )
 
 
 def _recache(function: Any, parameters: dict[str, Any]) -> Any:

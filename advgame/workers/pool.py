@@ -30,7 +30,12 @@ _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     "from advgame.workers.child import main; main(int(sys.argv[2]), int(sys.argv[3]))"
 )
-_ENVIRONMENT = {"PYTHONHASHSEED": "0", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "Agg"}
+_ENVIRONMENT = {
+    "PYTHONHASHSEED": "0",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MPLBACKEND": "Agg",
+}
 
 
 @attrs.frozen
@@ -49,7 +54,10 @@ class Task:
 
 @attrs.frozen
 class Outcome:
-    """``status`` is "ok"; "error", with an AdvgameError; or "timeout", "memory", "failure" or "crash", with words."""
+    """``status`` is "ok" with a result, "error" with an AdvgameError, or else has words for a value.
+
+    The others are "timeout", "memory", "failure" and "crash".
+    """
 
     key: Any
     status: str
@@ -57,7 +65,9 @@ class Outcome:
 
 
 class _Worker:
-    def __init__(self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]], memory: int, tenant: Hashable) -> None:
+    def __init__(
+        self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]], memory: int, tenant: Hashable
+    ) -> None:
         path = json.dumps([entry for entry in sys.path if isinstance(entry, str)])
         command = [sys.executable, "-P", "-c", _BOOT, path, str(memory)]
         try:

@@ -22,7 +22,11 @@ def cores() -> int:
 
 def launch(command: Sequence[str], environment: dict[str, str]) -> tuple[subprocess.Popen[bytes], int | None]:
     """Start a child out of reach of the terminal's Ctrl-C. It lives while the returned descriptor is open."""
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    pipes: dict[str, Any] = {
+        "stdin": subprocess.PIPE,
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.DEVNULL,
+    }
     if not UNIX:
         flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         return subprocess.Popen([*command, "-1"], env=environment, creationflags=flags, **pipes), None
