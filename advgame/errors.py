@@ -45,7 +45,7 @@ class PlayerError(AdvgameError):
 def blame(who: str, error: BaseException) -> PlayerError:
     """Turn an exception in a user's code into an error whose traceback starts at that code."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [index for index, frame in enumerate(frames) if not _is_machinery(frame.filename)]
+    own = [index for index, frame in enumerate(frames) if not is_machinery(frame.filename)]
     lines = traceback.format_list(frames[own[0] :][-20:]) if own else []
     head = ["Traceback (most recent call last):\n"] if lines else []
     details = "".join([*head, *lines, *traceback.format_exception_only(error)])
@@ -53,7 +53,7 @@ def blame(who: str, error: BaseException) -> PlayerError:
     return PlayerError(f"{who} raised {clip(summary, 400)}", details[-8000:])
 
 
-def _is_machinery(filename: str) -> bool:
+def is_machinery(filename: str) -> bool:
     ours = filename.startswith(_FRAMEWORK) and not filename.startswith(_PLUG_INS)
     return ours or filename.startswith("<frozen") or f"{os.sep}importlib{os.sep}" in filename
 

@@ -1,0 +1,230 @@
+"""Finds what would make merging states unsound: state outside the player, and randomness outside its coins."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import random
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from types import CellType, FrameType, FunctionType, GeneratorType, ModuleType
+from typing import Any
+
+from ..errors import LimitReached, is_machinery
+from ..game.players import filled_slots
+from ..game.reach import ATOMS, Reach, names_in
+from ..problems.base import Problem
+from ..workers import system
+from ..workers.parcels import CACHED_FUNCTION
+
+_CHANCE = ("random", "_random", "secrets", "uuid", "time", "datetime", "numpy.random")
+_SMALL = 200
+_MAX_THINGS = 500_000
+
+
+class Untrustworthy(LimitReached):
+    """The player's behaviour depends on something that the checker cannot see. Nothing is covered."""
+
+
+def diverged() -> Untrustworthy:
+    return Untrustworthy(
+        "the same requests and coins led to different play: the player keeps state outside self, has "
+        "randomness that does not come from self.coins, or has a state_key() that leaves something out"
+    )
+
+
+class Surroundings:
+    """Everything mutable that a player's code can reach, with a copy to compare it with."""
+
+    def __init__(self, template: object, problem: Problem | None = None) -> None:
+        self.things: dict[int, Any] = {}
+        self._names: list[str] = []
+        self._live: list[Any] = []
+        self._slow: list[tuple[str, Callable[[], object], object]] = []
+        self._owners: dict[int, type] = {}
+        reach, mentioned, modules = Reach(template), set[str](), []
+        queue = deque([("self", template)] + ([("self.problem", problem)] if problem is not None else []))
+        while queue:
+            name, thing = queue.popleft()
+            if isinstance(thing, ATOMS) or id(thing) in self.things:
+                continue
+            self.things[id(thing)] = thing
+            if len(self.things) > _MAX_THINGS:
+                raise Untrustworthy(f"the player can reach more than {_MAX_THINGS:,} objects, too many to watch")
+            _refuse_chance(name, thing)
+            if isinstance(thing, FunctionType) and reach.owns(thing.__module__):
+                _, words, imported = names_in(thing.__code__)
+                mentioned |= words
+                for module in imported:
+                    _refuse_module(module, module)
+                if "random" in words and "numpy" in imported:
+                    _refuse_module("numpy.random", "numpy.random")
+            if isinstance(thing, ModuleType):
+                modules.append((name, thing))
+            else:
+                self._note(name, thing, reach)
+            queue += [(inner or name, part) for inner, part in reach.parts(thing)]
+        for name, module in modules:
+            if module.__name__ == "numpy" and "random" in mentioned:
+                _refuse_module(f"{name}.random", "numpy.random")
+            self._watch_module(name, module, mentioned, reach.owns(module.__name__))
+        self._watch("the generator of the module random", random.getstate)
+        self._saved = [_shallow(thing) for thing in self._live]
+
+    def _watch(self, name: str, look: Callable[[], object]) -> None:
+        self._slow.append((name, look, look()))
+
+    def _watch_module(self, name: str, module: ModuleType, mentioned: set[str], owned: bool) -> None:
+        if owned:
+            self._contain(name, vars(module))
+            return
+        keys = sorted(mentioned)
+
+        def look() -> object:  # a library may load its own modules late
+            found = (vars(module).get(key) for key in keys)
+            return [id(None if isinstance(value, ModuleType) else value) for value in found]
+
+        self._watch(f"the module {name}", look)
+
+    def _contain(self, name: str, container: Any, owner: type | None = None) -> None:
+        if all(container is not other for other in self._live[-50:]):
+            if owner is None and not isinstance(container, CellType) and len(container) > _SMALL:
+                self._watch(name, lambda: _shallow(container))
+                return
+            self._names.append(name)
+            self._live.append(container)
+            self._owners[id(container)] = owner or object
+
+    def _note(self, name: str, thing: Any, reach: Reach) -> None:
+        if isinstance(thing, dict | list | set | deque | bytearray | CellType):
+            self._contain(name, thing)
+        elif isinstance(thing, FunctionType):
+            if reach.owns(thing.__module__):
+                self._contain("", thing.__globals__, object)
+        elif isinstance(thing, type):
+            if reach.owns(thing.__module__):
+                self._contain(thing.__name__, vars(thing), object)
+        elif isinstance(thing, CACHED_FUNCTION):
+            self._watch(f"the cache of {name}", thing.cache_info)
+        elif isinstance(thing, GeneratorType):
+            raise Untrustworthy(f"the player can reach the generator {name}, whose state lies outside self")
+        elif not (reach.is_open(thing) or callable(thing) or type(thing).__module__.startswith("advgame.")):
+            with contextlib.suppress(Exception):
+                if not isinstance(thing, tuple | frozenset):
+                    self._watch(name, lambda: pickle.dumps(_public_part(thing)))
+        if not isinstance(thing, type) and (reach.is_open(thing) or isinstance(thing, Problem)):
+            if hasattr(thing, "__dict__"):
+                self._contain(name, vars(thing), type(thing))
+            if filled_slots(thing):
+                self._watch(name, lambda: [(id(value), value) for _, value in filled_slots(thing)])
+
+    def glance(self) -> None:
+        """A check that is quick enough to follow every call of the player."""
+        with contextlib.suppress(Exception):
+            if self._live == self._saved:
+                return
+        for name, live, saved in zip(self._names, self._live, self._saved, strict=True):
+            if id(live) in self._owners and isinstance(saved, dict) and all(type(key) is str for key in live):
+                for key in {*live, *saved}:
+                    lazy = isinstance(getattr(self._owners[id(live)], key, None), cached_property)
+                    harmless = key not in saved and (lazy or key in ("__slotnames__", "__warningregistry__"))
+                    if not harmless and not _same([live.get(key, self)], [saved.get(key, self)]):
+                        raise _changed(f"{name}.{key}" if name else f"the global {key}")
+            elif not _same(live, saved):
+                raise _changed(name)
+        self._saved = [_shallow(thing) for thing in self._live]
+
+    def inspect(self) -> None:
+        """The whole check."""
+        self.glance()
+        for name, look, saved in self._slow:
+            if not _same(look(), saved):
+                raise _changed(name)
+
+
+def _public_part(thing: Any) -> object:
+    """An object without the views that its class caches, as networkx's graphs do."""
+    kind = type(thing)
+    if kind.__module__.startswith("networkx.classes"):
+        return {k: v for k, v in vars(thing).items() if not isinstance(getattr(kind, k, None), cached_property)}
+    return thing
+
+
+def _shallow(thing: Any) -> Any:
+    if isinstance(thing, CellType):
+        return CellType() if thing == CellType() else CellType(thing.cell_contents)
+    return thing.copy()
+
+
+def _same(a: object, b: object) -> bool:
+    try:
+        return bool(a == b)
+    except Exception:
+        return False
+
+
+def _changed(name: str) -> Untrustworthy:
+    return Untrustworthy(
+        f"the player changes {name}, which is state outside self and outlives a game. "
+        "Keep all state in attributes of self that start() creates, and randomness in self.coins"
+    )
+
+
+def _refuse_chance(name: str, thing: object) -> None:
+    if isinstance(thing, ModuleType):
+        _refuse_module(name, thing.__name__)
+    elif thing is os.urandom or thing is os.getpid:
+        _refuse_module(name, "random")
+    else:
+        for home in (getattr(thing, "__module__", None), *(kind.__module__ for kind in type(thing).__mro__)):
+            _refuse_module(name, str(home))
+
+
+def _refuse_module(name: str, module: str) -> None:
+    if any(f"{module}.".startswith(f"{source}.") for source in _CHANCE):
+        what = "the clock" if "time" in module else "randomness that bypasses self.coins"
+        raise Untrustworthy(
+            f"the player uses {name}, which is {what}, so its games cannot be enumerated. "
+            "Take all randomness from self.coins"
+        )
+
+
+class Stalled(BaseException):
+    """Raised inside a player's code that does not return. It is no Exception, so as not to be caught."""
+
+
+STALL_STATUS = 86
+
+
+@contextlib.contextmanager
+def watchdog(seconds: float) -> Iterator[None]:
+    """End a call of a user's code that lasts ``seconds``, and say where it was."""
+    watched: list[FrameType | None] = [None]
+    ticks = 0
+
+    def tick(frame: FrameType | None) -> None:
+        nonlocal ticks
+        stack = [frame for frame, _ in traceback.walk_stack(frame)][::-1]
+        inside = next((at for at, frame in enumerate(stack) if _is_player(frame, stack[at - 1])), None)
+        call = None if inside is None else stack[inside]
+        ticks = ticks + 1 if call is not None and call is watched[0] else 0
+        watched[0] = call
+        if ticks >= seconds + 2:  # the player has swallowed the exception
+            os._exit(STALL_STATUS)
+        if call is not None and ticks >= seconds:
+            place = f"{call.f_code.co_filename}, line {call.f_lineno}"
+            raise Stalled(f"{call.f_code.co_name}() did not return within {ticks} s; it was at {place}")
+
+    try:
+        with system.every_second(tick):
+            yield
+    except Stalled as stall:
+        raise LimitReached(str(stall)) from None
+
+
+def _is_player(frame: FrameType, caller: FrameType) -> bool:
+    ours = is_machinery(caller.f_code.co_filename) and not is_machinery(frame.f_code.co_filename)
+    return ours and frame.f_code.co_name in ("start", "decide", "attack", "state_key", "z3_model")

@@ -1,0 +1,138 @@
+"""Reads a diagram for a whole cube of predictions, with one Z3 query that picks a path."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ..errors import LimitReached
+from ..problems import measures
+from ..problems.independent_sets import bits
+from ..problems.intervals import IntervalScheduling
+from ..problems.measures import Measure
+from ..problems.numbers import Number
+from ..problems.smt import FALSE, TRUE, Formula, Session
+from . import ladders, violation
+from .diagram import TICK, Diagram, Node, Witness
+from .ladders import Ladder
+from .predictions import Cube
+from .scopes import Scope
+from .trials import Goal
+from .universe import Universe
+
+ENCODED = (measures.eta, measures.hamming, measures.false_positives, measures.false_negatives)
+
+
+class PathQuery:
+    """The chosen nodes each have a chosen move into them, and at most one way out: so they form a path."""
+
+    def __init__(self, diagram: Diagram, cube: Cube, scope: Scope, measure: Measure) -> None:
+        self.diagram, self.scope, self.measure = diagram, scope, measure
+        self.formula = formula = Formula()
+        size = diagram.universe.size
+        self.predicted = [
+            (TRUE if cube.true >> index & 1 else FALSE) if cube.known >> index & 1 else formula.boolean()
+            for index in range(size)
+        ]
+        self.arrives = self.predicted if scope.perfect else [formula.boolean() for _ in range(size)]
+        for limit, terms in ((scope.max_requests, self.arrives), (scope.max_predicted, self.predicted)):
+            if limit is not None:
+                formula.require(formula.at_most(limit, terms))
+        self.moves: dict[Node, list[str]] = {}
+        self.stops: dict[Number | None, list[str]] = defaultdict(list)
+        self._conditions: dict[Cube, str] = {}
+        self._encode_paths()
+        self._ladders: dict[str, Ladder] = {}
+        self.session = Session(formula, "QF_FD")
+
+    def _condition(self, cube: Cube) -> str:
+        if cube not in self._conditions:
+            no, predicted = self.formula.no, self.predicted
+            terms = (predicted[i] if cube.true >> i & 1 else no(predicted[i]) for i in bits(cube.known))
+            self._conditions[cube] = self.formula.all(terms)
+        return self._conditions[cube]
+
+    def _encode_paths(self) -> None:
+        formula, size = self.formula, self.diagram.universe.size
+        into: dict[Node, list[str]] = defaultdict(list, {self.diagram.nodes[0]: [TRUE]})
+        moved: list[list[str]] = [[] for _ in range(size)]
+        stays: dict[tuple[int, Cube], list[str]] = defaultdict(list)
+        repeatable = 0
+        for node in self.diagram.nodes:
+            here, stop = formula.any(into.pop(node)), formula.boolean()
+            self.stops[node.alg].append(stop)
+            self.moves[node] = taken = [formula.boolean() for _ in node.moves]
+            formula.require(formula.at_most(1, [stop, *taken]))
+            formula.imply(stop, here)
+            for (index, cube, target), move in zip(node.moves, taken, strict=True):
+                into[target].append(move)
+                needs = [here]
+                if index != TICK:
+                    moved[index].append(move)
+                    repeatable |= node.may & 1 << index
+                    needs += [self.arrives[index], self._condition(cube)]
+                formula.require(f"(=> {move} (and {' '.join(needs)}))")
+            for stay in node.stays:
+                stays[stay].append(here)
+        ways = [list(moves) for moves in moved]
+        for (index, cube), nodes in stays.items():
+            ways[index].append(formula.all((self._condition(cube), formula.any(nodes))))
+        cut_short = formula.any(self.stops.get(None, ())) if self.scope.perfect else FALSE
+        for index in range(size):
+            formula.imply(self.arrives[index], cut_short, *ways[index])
+        for index in bits(repeatable):
+            formula.require(formula.at_most(1, moved[index]))
+
+    def _measures(self, goal: Goal) -> dict[str, Ladder]:
+        formula, universe, arrives = self.formula, self.diagram.universe, self.arrives
+        found = {"opt": _opt(formula, universe, arrives)}
+        if not goal.variables.isdisjoint(("eta", "gamma")):
+            if self.measure not in ENCODED:
+                raise LimitReached("Z3 cannot compute this error measure, which limits how far it is checked")
+            wrong = list(map(formula.differ, self.predicted, arrives))
+            side = {measures.false_positives: self.predicted, measures.false_negatives: arrives}
+            if self.measure in side:
+                wrong = [formula.all(pair) for pair in zip(wrong, side[self.measure], strict=True)]  # type: ignore[index]
+            is_eta = self.measure is measures.eta
+            found["eta"] = _opt(formula, universe, wrong) if is_eta else ladders.count(formula, wrong)
+        if "n" in goal.variables:
+            found["n"] = ladders.count(formula, arrives)
+        if "k" in goal.variables:
+            found["k"] = ladders.distinct_lengths(formula, universe.requests, arrives)
+        return found
+
+    def find(self, goal: Goal) -> Witness | None:
+        """A game that faults, or on which the goal fails. A later goal must fail on less than this one."""
+        formula, m = self.formula, self.scope.problem.m
+        self._ladders = self._ladders or self._measures(goal)
+        cases = []
+        for alg, stops in self.stops.items():
+            failing = TRUE if alg is None else violation.fails(formula, goal, alg, m, self._ladders)
+            cases.append(formula.all((formula.any(stops), failing)))
+        formula.require(formula.any(cases))
+        return self._witness() if self.session.satisfiable() else None
+
+    def _witness(self) -> Witness:
+        true = self.session.true
+        prediction, waiting = (
+            sum(1 << index for index, term in enumerate(terms) if true(term))
+            for terms in (self.predicted, self.arrives)
+        )
+        path = [(TICK, self.diagram.nodes[0])]
+        while taken := [m for m, term in zip(path[-1][1].moves, self.moves[path[-1][1]], strict=True) if true(term)]:
+            path.append((taken[0][0], taken[0][2]))
+        waiting &= ~sum(1 << index for index, _ in path if index != TICK)
+        order = []
+        for index, node in path:
+            order += [] if index == TICK else [index]
+            for stay, cube in node.stays:
+                if waiting >> stay & 1 and cube.contains(prediction):
+                    order.append(stay)
+                    waiting ^= 1 << stay
+        return Witness(prediction, order)
+
+
+def _opt(formula: Formula, universe: Universe, present: Sequence[str]) -> Ladder:
+    if isinstance(universe.problem, IntervalScheduling):
+        return ladders.opt_of_intervals(formula, universe.requests, universe.weights, present)
+    return ladders.opt_of_feasible_sets(formula, universe.feasible, present)
