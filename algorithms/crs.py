@@ -1,6 +1,8 @@
 """Classify and Randomly Select: E[ALG] ≥ OPT / ⌈log₂(m+1)⌉ on a path, with no prediction."""
 
-from advgame import AdvgameError, Algorithm, IntervalScheduling, Request
+from fractions import Fraction
+
+from advgame import AdvgameError, Algorithm, IntervalScheduling, Problem, Request
 
 
 class CRS(Algorithm):
@@ -15,6 +17,10 @@ class CRS(Algorithm):
         if levels not in ("all", "paper"):
             raise AdvgameError(f"levels must be all or paper, not {levels!r}")
         self.levels = levels
+
+    def proven_ratio(self, problem: Problem, gamma: Fraction) -> Fraction | None:
+        proven = problem.weight == "unit" and self.levels == "all"
+        return Fraction(1, problem.m.bit_length()) if proven else None
 
     def start(self) -> None:
         m = self.problem.require(IntervalScheduling).m

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from advgame import Accept, AdvgameError, Algorithm, IntervalScheduling, Request, exact
+from advgame import Accept, AdvgameError, Algorithm, IntervalScheduling, Problem, Request, exact
 
 from .crs import CRS
 from .trust import Trust
@@ -20,6 +20,12 @@ class RobustTrust(Algorithm):
         if isinstance(inner, str) and inner not in _TRUSTING:
             raise AdvgameError(f"inner must be trust-greedy or trust, not {inner!r}")
         self.alpha, self.inner = exact(alpha, "alpha", 0, 1), inner
+
+    def proven_ratio(self, problem: Problem, gamma: Fraction) -> Fraction | None:
+        if problem.weight != "unit" or not isinstance(self.inner, str):
+            return None
+        trusted = 1 - (2 if self.inner == "trust" else 1) * gamma
+        return max(self.alpha * trusted, Fraction(1 - self.alpha, problem.m.bit_length()))
 
     def start(self) -> None:
         self.problem.require(IntervalScheduling)

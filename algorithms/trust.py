@@ -1,6 +1,8 @@
 """Trust. Theorem 1: ALG ≥ OPT − 2η on every graph, which Theorem 4 shows to be tight on a path."""
 
-from advgame import Accept, Algorithm, Request
+from fractions import Fraction
+
+from advgame import Accept, Algorithm, Problem, Request
 
 from . import _models
 
@@ -10,6 +12,9 @@ class Trust(Algorithm):
 
     z3_model = _models.trust
     sweep_kernel = "advgame.algorithms._kernels:trust"
+
+    def proven_ratio(self, problem: Problem, gamma: Fraction) -> Fraction | None:
+        return 1 - 2 * gamma
 
     def start(self) -> None:
         self.plan = self.problem.optimum(self.prediction)

@@ -1,6 +1,8 @@
 """TrustGreedy. Theorem 5: ALG ≥ OPT − η on a path, the best possible by Theorem 3."""
 
-from advgame import Algorithm, IntervalScheduling, Request
+from fractions import Fraction
+
+from advgame import Algorithm, IntervalScheduling, Problem, Request
 
 from . import _models
 
@@ -10,6 +12,9 @@ class TrustGreedy(Algorithm):
 
     z3_model = _models.trust_greedy
     sweep_kernel = "advgame.algorithms._kernels:trust_greedy"
+
+    def proven_ratio(self, problem: Problem, gamma: Fraction) -> Fraction | None:
+        return 1 - gamma if problem.weight == "unit" else None
 
     def start(self) -> None:
         self.problem.require(IntervalScheduling)

@@ -15,7 +15,7 @@ from ..problems.sets import Request, SortedView
 class Leaf(Scored):
     """One way for the game to end. ``steps`` are pairs of what came up and what was chosen.
 
-    ``holds`` says whether the claim of the check is true here.
+    ``holds`` says whether the adversary got what it was after.
     """
 
     prediction: SortedView

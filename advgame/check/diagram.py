@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from ..errors import LimitReached
 from ..problems.numbers import Number, tidy
@@ -79,11 +80,13 @@ class Diagram:
                 self.nodes.append(node)
                 if (mixture := node.mixture) is None:
                     continue
+                source: Any = next(iter(mixture)) if len(mixture) == 1 else mixture
+                successors = stepper.successors if len(mixture) == 1 else partial(_successors, stepper)
                 for index, bit, request in offers:
                     if not node.must & bit:
-                        for part, after in _successors(stepper, mixture, request, cube):
-                            self.asked |= part.known
-                            if after == mixture:
+                        for part, after in successors(source, request, cube):
+                            self.asked |= part[0]
+                            if after is mixture or after == mixture:
                                 node.stays.append((index, part))
                             else:
                                 target = reach((clock, depth + 1), after, node.must | bit, node.may | bit)
@@ -120,8 +123,6 @@ def _rounds(universe: Universe) -> list[Sequence[tuple[int, int, Request]]]:
 def _successors(
     stepper: Stepper, mixture: Mixture, request: Request, cube: Cube
 ) -> list[tuple[Cube, Mixture | None]]:
-    if len(mixture) == 1:
-        return stepper.successors(next(iter(mixture)), request, cube)
     branches: list[tuple[Cube, Mixture | None]] = [(ANY, {})]
     for state, chance in mixture.items():
         branches = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import random
 import time
 from collections.abc import Iterator, Sequence
@@ -210,6 +211,7 @@ _current: dict[tuple[str, Stage], Explorer] = {}
 
 def explore(parcel: Parcel, stage: Stage, share: Share, goal: Goal) -> Report:
     job: Job = parcel.open()
+    gc.set_threshold(100_000)  # diagrams are many small objects, and looking for cycles among them is slow
     with watchdog(job.stall_seconds):
         if (parcel.key, stage) not in _current:
             Surroundings(job.measure)  # refuses a measure that is random

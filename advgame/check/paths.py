@@ -24,7 +24,11 @@ ENCODED = (measures.eta, measures.hamming, measures.false_positives, measures.fa
 
 
 class PathQuery:
-    """The chosen nodes each have a chosen move into them, and at most one way out: so they form a path."""
+    """Z3 picks a node to stop at. Often what all paths to a node share already rules it out.
+
+    Only otherwise are the paths encoded: each chosen node has a chosen move into it, and at most one
+    way out, so the chosen nodes form one path.
+    """
 
     def __init__(self, diagram: Diagram, cube: Cube, scope: Scope, measure: Measure) -> None:
         self.diagram, self.scope, self.measure = diagram, scope, measure
@@ -41,7 +45,8 @@ class PathQuery:
         self.moves: dict[Node, list[str]] = {}
         self.stops: dict[Number | None, list[str]] = defaultdict(list)
         self._conditions: dict[Cube, str] = {}
-        self._encode_paths()
+        self._stop = {node: formula.boolean() for node in diagram.nodes}
+        self._encode_summaries()
         self._ladders: dict[str, Ladder] = {}
         self.session = Session(formula, "QF_FD")
 
@@ -52,6 +57,32 @@ class PathQuery:
             self._conditions[cube] = self.formula.all(terms)
         return self._conditions[cube]
 
+    def _encode_summaries(self) -> None:
+        formula, everything = self.formula, self.diagram.universe.everything
+        # For each node: what all paths assume of the prediction, and the requests that can have
+        # arrived on some path if they are predicted, and if they are not.
+        summaries = {self.diagram.nodes[0]: (0, 0, 0, 0)}
+        pairs = list(zip(self.arrives, self.predicted, strict=True))
+        no_hit = [formula.no(formula.all(pair)) for pair in pairs]
+        no_miss = [formula.no(formula.all((arrives, formula.no(predicted)))) for arrives, predicted in pairs]
+        for node in self.diagram.nodes:
+            yes, no, hits, misses = summaries.pop(node)
+            for index, (known, true) in node.stays:
+                hits, misses = hits | 1 << index & ~(known ^ true), misses | 1 << index & ~true
+            for index, (known, true), target in node.moves:
+                bit = 0 if index == TICK else 1 << index
+                new = yes | true, no | known ^ true, hits | bit & ~(known ^ true), misses | bit & ~true
+                old = summaries.get(target, new)
+                summaries[target] = old[0] & new[0], old[1] & new[1], old[2] | new[2], old[3] | new[3]
+            facts = [self.arrives[index] for index in bits(node.must)]
+            facts += [self.predicted[index] for index in bits(yes)]
+            facts += [formula.no(self.predicted[index]) for index in bits(no)]
+            if node.alg is not None:
+                facts += [no_hit[index] for index in bits(everything & ~hits)]
+                facts += [no_miss[index] for index in bits(everything & ~misses)]
+            formula.require(f"(=> {self._stop[node]} (and true {' '.join(facts)}))")
+            self.stops[node.alg].append(self._stop[node])
+
     def _encode_paths(self) -> None:
         formula, size = self.formula, self.diagram.universe.size
         into: dict[Node, list[str]] = defaultdict(list, {self.diagram.nodes[0]: [TRUE]})
@@ -59,8 +90,7 @@ class PathQuery:
         stays: dict[tuple[int, Cube], list[str]] = defaultdict(list)
         repeatable = 0
         for node in self.diagram.nodes:
-            here, stop = formula.any(into.pop(node)), formula.boolean()
-            self.stops[node.alg].append(stop)
+            here, stop = formula.any(into.pop(node)), self._stop[node]
             self.moves[node] = taken = [formula.boolean() for _ in node.moves]
             formula.require(formula.at_most(1, [stop, *taken]))
             formula.imply(stop, here)
@@ -110,6 +140,10 @@ class PathQuery:
             failing = TRUE if alg is None else violation.fails(formula, goal, alg, m, self._ladders)
             cases.append(formula.all((formula.any(stops), failing)))
         formula.require(formula.any(cases))
+        if not self.moves:
+            if not self.session.satisfiable():
+                return None
+            self._encode_paths()
         return self._witness() if self.session.satisfiable() else None
 
     def _witness(self) -> Witness:

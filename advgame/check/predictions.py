@@ -18,6 +18,10 @@ class Cube(NamedTuple):
     def contains(self, prediction: int) -> bool:
         return prediction & self.known == self.true
 
+    def without(self, other: Cube) -> Cube:
+        """What this cube says about the requests that the other leaves open."""
+        return Cube(self.known & ~other.known, self.true & ~other.known)
+
     def meet(self, other: Cube) -> Cube | None:
         if (self.true ^ other.true) & self.known & other.known:
             return None

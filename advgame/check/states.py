@@ -7,10 +7,9 @@ history again, which also shows whether the player repeats itself.
 
 from __future__ import annotations
 
-import io
 import pickle
 from collections.abc import Callable, Hashable
-from types import CellType, FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import LimitReached, NotApplicable
@@ -19,17 +18,23 @@ from ..game.players import Algorithm, AlgorithmSeat, filled_slots, seated, slots
 from ..game.reach import Reach
 from ..game.referee import settle
 from ..problems.numbers import Number
+from ..problems.schedule import Schedule, restore
 from ..problems.sets import Request, RequestSet, Route, Solution
 from .hidden import Surroundings, diverged
-from .predictions import Cube, LazyPrediction
+from .predictions import ANY, Cube, LazyPrediction
 
 MAX_FORKS = 200
+_BY_NAME = type, ModuleType
 
 _shared: list[Any] = []  # what states refer to without containing it; the player comes first
 
 
 def _fetch(index: int) -> Any:
     return _shared[index]
+
+
+def _thaw(index: int) -> Schedule:
+    return restore(*_shared[index])
 
 
 def _inner_seat(prediction: Any, held: Any, coins: Any) -> AlgorithmSeat:
@@ -42,20 +47,19 @@ class _Closure:
 
 class _Packer(pickle.Pickler):
     def __init__(self, shared: list[Any], reach: Reach) -> None:
-        self.buffer = io.BytesIO()
-        super().__init__(self.buffer, pickle.HIGHEST_PROTOCOL)
+        self.chunks: list[bytes] = []
+        super().__init__(SimpleNamespace(write=self.chunks.append), pickle.HIGHEST_PROTOCOL)
         self.reach, self.restorable = reach, True
         self.player: object = None
         _shared[:] = [None, *shared]
         self.places: dict[Hashable, int] = {id(thing): place for place, thing in enumerate(_shared)}
 
     def pack(self, thing: object) -> bytes:
-        self.buffer.seek(0)
-        self.buffer.truncate()
+        self.chunks.clear()
         self.clear_memo()
         self.restorable = True
         self.dump(thing)
-        return self.buffer.getvalue()
+        return b"".join(self.chunks)
 
     def _share(self, key: Hashable, thing: object) -> tuple[Any, ...]:
         if key not in self.places:
@@ -64,13 +68,16 @@ class _Packer(pickle.Pickler):
         return _fetch, (self.places[key],)
 
     def reducer_override(self, thing: Any) -> Any:
-        if thing is _fetch:
+        if thing is _fetch or thing is _thaw:
             return NotImplemented
         if thing is self.player:
             return _fetch, (0,)
         kind = type(thing)
-        if id(thing) in self.places or isinstance(thing, type | ModuleType):
+        if id(thing) in self.places or isinstance(thing, _BY_NAME):
             return self._share(id(thing), thing)
+        if Schedule in kind.__mro__:
+            entries = frozenset(thing._members.items())
+            return _thaw, self._share((Schedule, id(thing._problem), entries), (thing._problem, entries))[1]
         if kind is Solution:
             return self._share((id(thing._problem), *thing._members.items()), thing)
         if kind is RequestSet:
@@ -107,10 +114,11 @@ class _Step(NamedTuple):
 
 
 class State:
-    __slots__ = ("content", "held", "mark", "profit", "restorable", "step", "successors")
+    __slots__ = ("certain", "content", "held", "mark", "profit", "restorable", "step", "successors")
 
     def __init__(self, mark: Hashable, held: dict[Request, Route], profit: int, step: _Step) -> None:
         self.mark, self.held, self.profit, self.step = mark, held, profit, step
+        self.certain: Mixture = {self: 1}
         self.content: bytes | None = None
         self.restorable: bool | None = None
         self.successors: dict[Request, list[tuple[Cube, Mixture | None]]] = {}
@@ -130,7 +138,8 @@ class Stepper:
         problem = prediction._problem
         self.template, self.prediction, self.use_key = template, prediction, use_key
         self.surroundings = Surroundings(template, problem)
-        self.coins, self.held = ScriptedCoins(Script()), problem._empty_schedule()
+        self.script, self.held = Script(), problem._empty_schedule()
+        self.coins = ScriptedCoins(self.script)
         self.seat = seat = AlgorithmSeat(prediction, self.held, self.coins)
         shared = [seat, self.held, seat.accepted, prediction, self.coins, *self.surroundings.things.values()]
         self.packer = _Packer(shared, Reach(template))
@@ -140,9 +149,10 @@ class Stepper:
         self.aliases: dict[Hashable, Hashable] = {}  # one state can pickle in two ways, by what it shares
         self.player: Any = None
         self.mark: Hashable = None  # of the player as it sits there
+        self.sitting: State | None = None
 
     def forget(self) -> None:
-        self.states, self.aliases, self.mark = {}, {}, None
+        self.states, self.aliases, self.mark, self.sitting = {}, {}, None, None
 
     def start(self, cube: Cube) -> Mixture | None:
         """The states after ``start``. The prediction then has the cube for which that is so, and its forks."""
@@ -153,39 +163,56 @@ class Stepper:
         """What the request leads to, for each part of the cube."""
         found = state.successors.get(request)
         if found is None:
-            found, cubes, prediction = [], [cube], self.prediction
-            while cubes:
-                prediction._assume(cubes.pop())
-                mixture = self._outcomes(state, request)
-                extra = prediction._known & ~cube.known
-                found.append((Cube(extra, prediction._true & extra), mixture))
-                cubes += prediction._forks
-                if len(found) > MAX_FORKS:
-                    raise TooManyForks
-            if len(found) > 1 and all(mixture == found[0][1] for _, mixture in found):
-                found = [(Cube(), found[0][1])]
+            prediction = self.prediction
+            prediction._known, prediction._true = cube
+            cubes = prediction._forks = []
+            mixture = self._outcomes(state, request)
+            found = [(ANY, mixture)]
+            if cubes:
+                found = [(prediction._cube().without(cube), mixture)]
+                while cubes:
+                    prediction._known, prediction._true = cubes.pop()
+                    mixture = self._outcomes(state, request)
+                    found.append((prediction._cube().without(cube), mixture))
+                    if len(found) > MAX_FORKS:
+                        raise TooManyForks
+                if all(other == mixture for _, other in found):
+                    found = [(ANY, mixture)]
             state.successors[request] = found
         return found
 
     def _outcomes(self, state: State | None, request: Request) -> Mixture | None:
+        """Make one call of the player, for each way in which its coins can fall."""
         mixture: Mixture = {}
-        script = Script()
+        script, held = self.script, self.held._members
         for _ in range(MAX_OUTCOMES):
-            if state is not None and (self.mark != state.mark or self.held._members != state.held):
+            if state is not None and self.sitting is not state:
                 self._restore(state)
-            self.coins.script = script
-            legal = self._call(self._begin if state is None else self._decide, request)
+            self.sitting = self.mark = None
+            try:
+                if state is None:
+                    self._begin(None)
+                elif (answer := self.player.decide(request)) is not False:
+                    settle(self.held, request, answer)
+                mark = self._mark()
+                self.mark = self.aliases.get(mark, mark) if self.aliases else mark
+            except (NotApplicable, LimitReached, MemoryError):
+                raise
+            except (Exception, SystemExit):
+                pass  # a fault; the engine will say which, if some game gets here
+            self.surroundings.glance()
             if script.trouble is not None:
                 raise script.trouble
-            if not legal:
+            if self.mark is None:
+                self.script = self.coins.script = Script()
                 return None
-            if state is None or self.mark != state.mark or self.held._members != state.held:
-                step = _Step(state, request, self.prediction._cube(), [list(c) for c in script.trail])
-                after = self._state(step)
-            elif not script.trail:
-                return {state: 1}
-            else:
+            if state is not None and self.mark == state.mark and held == state.held:
                 after = state
+            else:
+                after = self._state(_Step(state, request, self.prediction._cube(), [*map(list, script.trail)]))
+            self.sitting = after
+            if not script.trail:
+                return after.certain
             mixture[after] = mixture.get(after, 0) + script.probability
             if not script.advance():
                 return mixture
@@ -201,36 +228,23 @@ class Stepper:
         if answer is not False:
             settle(self.held, request, answer)
 
-    def _call(self, call: Callable[[Any], None], request: Request) -> bool:
-        """Whether the player got through the call without a fault."""
-        self.mark = None
-        try:
-            call(request)
-            mark = self._mark()
-            self.mark = self.aliases.get(mark, mark)
-        except (NotApplicable, LimitReached, MemoryError):
-            raise
-        except (Exception, SystemExit):
-            pass
-        self.surroundings.glance()
-        return self.mark is not None
-
     def _mark(self) -> Hashable:
-        key = self.player.state_key() if self.use_key else None
         try:
-            return self.packer.pack(key) if self.use_key else self._content()
+            return self.packer.pack(self._essence())
         except MemoryError:
             raise
         except Exception as error:
-            self.unmergeable = str(error)
+            self.unmergeable = f"{type(error).__name__}: {error}"
             return object()
 
-    def _content(self) -> bytes:
+    def _essence(self) -> object:
+        if self.use_key:
+            return self.player.state_key()
         attributes = vars(self.player).copy()
         attributes.pop("_seat", None)
         if self.slotted:
-            return self.packer.pack((attributes, {s.__name__: v for s, v in filled_slots(self.player)}))
-        return self.packer.pack(attributes)
+            return attributes, {slot.__name__: value for slot, value in filled_slots(self.player)}
+        return attributes
 
     def _state(self, step: _Step) -> State:
         members = self.held._members
@@ -244,11 +258,10 @@ class Stepper:
 
     def _hold(self, wanted: dict[Request, Route]) -> None:
         held = self.held
-        for request, route in list(held._members.items()):
-            if wanted.get(request, self) != route:
-                held._drop(request)
-        for request, route in wanted.items():
-            if request not in held._members:
+        for request, _ in held._members.items() - wanted.items():
+            held._drop(request)
+        if len(held._members) < len(wanted):
+            for request, route in wanted.items() - held._members.items():
                 held._take(request, route)
 
     def _restore(self, state: State) -> None:
@@ -264,7 +277,7 @@ class Stepper:
             attributes = pickle.loads(state.content)
             vars(self.player).clear()
             vars(self.player).update(attributes, _seat=self.seat)
-            state.restorable = state.restorable or self._content() == state.content
+            state.restorable = state.restorable or self._mark() == state.content
         except Exception:
             state.restorable = False
         return state.restorable
@@ -287,4 +300,4 @@ class Stepper:
             raise diverged()
         self.aliases[self._mark()] = state.mark
         prediction._assume(cube)
-        prediction._forks = forks
+        prediction._forks, self.coins.script = forks, self.script

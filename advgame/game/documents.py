@@ -6,9 +6,10 @@ import contextlib
 import json
 import os
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TextIO, TypeAlias
 
 from ..errors import AdvgameError, clip
 
@@ -21,25 +22,36 @@ MAX_DOCUMENT_BYTES = 512 * 2**20
 def plain(value: object) -> Any:
     """An exact number for JSON: an integer, or a string such as "2/3"."""
     if isinstance(value, Fraction):
-        return value.numerator if value.denominator == 1 else str(value)
+        top, bottom = value.as_integer_ratio()  # by way of Decimal, since str() refuses very long integers
+        return top if bottom == 1 else f"{Decimal(top)}/{Decimal(bottom)}"
     return value
 
 
 def write_text(path: PathLike, text: str) -> None:
+    with writing(path) as file:
+        file.write(text)
+
+
+@contextlib.contextmanager
+def writing(path: PathLike) -> Iterator[TextIO]:
     """Replace a file in one step, so that a failure leaves the old one whole."""
     target = Path(path)
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp") if target.name else target
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
-            target.write_text(text, encoding="utf-8")
+            with target.open("w", encoding="utf-8") as file:
+                yield file
             return
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            yield file
         draft.replace(target)
     except OSError as error:
-        with contextlib.suppress(OSError):
-            draft.unlink()
         raise AdvgameError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        if draft != target:
+            with contextlib.suppress(OSError):
+                draft.unlink()
 
 
 def write_document(path: PathLike, kind: str, body: Mapping[str, Any]) -> None:

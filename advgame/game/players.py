@@ -269,7 +269,7 @@ def name_of(player: Player) -> str:
     for name, parameter in parameters_of(type(player)).items():  # type: ignore[arg-type]
         value = getattr(player, name, None)
         if isinstance(value, Player) or (type(value) in _ATOMS and value not in (None, parameter.default)):
-            shown.append(f"{name}={value}")
+            shown.append(f"{name}={name_of(value) if isinstance(value, Player) else value}")
     return type(player).__name__ + (f"({', '.join(shown)})" if shown else "")
 
 

@@ -100,7 +100,7 @@ class Parcel:
     def open(self) -> Any:
         """The object. A process unpacks each parcel once."""
         if self.key not in _opened:
-            if len(_opened) > 16:
+            if len(_opened) > 100:
                 _opened.pop(next(iter(_opened)))
             _opened[self.key] = pickle.loads(self.content or received[self.key])
         _opened[self.key] = thing = _opened.pop(self.key)
