@@ -22,7 +22,7 @@ _NAMES = {
     "check.verdict": "Verdict",
     "check.verification": "smtlib verify",
     "check.worst": "worst_case",
-    "errors": "AdvgameError IllegalMove LimitReached NotApplicable PlayerError",
+    "errors": "AdvgameError Discrepancy IllegalMove LimitReached NotApplicable PlayerError",
     "formats.traces": "read_trace",
     "game.battery": "check_algorithm check_adversary",
     "game.engine": "play",
@@ -41,6 +41,8 @@ _NAMES = {
     "problems.paths": "DisjointPaths",
     "problems.sets": "Request Solution",
     "report.page": "write_report",
+    "report.pictures": "draw",
+    "report.trees": "tree_dot tree_tikz",
     "run.replays": "replay",
     "run.scenarios": "run_scenario",
     "solver.frontiers": "frontier",
@@ -54,6 +56,7 @@ __all__ = [
     "Algorithm",
     "Carried",
     "Copies",
+    "Discrepancy",
     "DisjointPaths",
     "Expectation",
     "Game",
@@ -78,6 +81,7 @@ __all__ = [
     "check_algorithm",
     "check_measure",
     "check_opt",
+    "draw",
     "events",
     "exact",
     "expect",
@@ -93,6 +97,8 @@ __all__ = [
     "solve",
     "sweep",
     "tournament",
+    "tree_dot",
+    "tree_tikz",
     "verify",
     "whole",
     "worst_case",
@@ -110,7 +116,7 @@ if TYPE_CHECKING:
     from .check.verdict import Verdict
     from .check.verification import smtlib, verify
     from .check.worst import worst_case
-    from .errors import AdvgameError, IllegalMove, LimitReached, NotApplicable, PlayerError
+    from .errors import AdvgameError, Discrepancy, IllegalMove, LimitReached, NotApplicable, PlayerError
     from .formats.traces import read_trace
     from .game import events
     from .game.battery import check_adversary, check_algorithm
@@ -131,6 +137,8 @@ if TYPE_CHECKING:
     from .problems.paths import DisjointPaths
     from .problems.sets import Request, Solution
     from .report.page import write_report
+    from .report.pictures import draw
+    from .report.trees import tree_dot, tree_tikz
     from .run.replays import replay
     from .run.scenarios import run_scenario
     from .solver.frontiers import frontier

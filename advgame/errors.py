@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import os
+import re
 import traceback
 from collections.abc import Iterable
 
@@ -21,6 +22,10 @@ class NotApplicable(AdvgameError):
 
 class LimitReached(AdvgameError):
     """An exact answer would take more time or room than allowed. Nothing is approximated."""
+
+
+class Discrepancy(AdvgameError):
+    """A saved file is well formed, but what it states is not true."""
 
 
 class IllegalMove(AdvgameError):
@@ -61,6 +66,11 @@ def is_machinery(filename: str) -> bool:
 def clip(text: str, width: int = 80) -> str:
     """Shorten text for a message."""
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def harmless(text: str) -> str:
+    """Without the control characters by which a user's text could command a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

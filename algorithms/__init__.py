@@ -11,4 +11,15 @@ from .trust import Trust
 from .trust_greedy import TrustGreedy
 from .trust_replace import TrustReplace
 
-__all__ = ["CRS", "Doubling", "EarliestEnd", "Golden", "Greedy", "KeepInner", "RobustTrust", "Trust", "TrustGreedy", "TrustReplace"]
+__all__ = [
+    "CRS",
+    "Doubling",
+    "EarliestEnd",
+    "Golden",
+    "Greedy",
+    "KeepInner",
+    "RobustTrust",
+    "Trust",
+    "TrustGreedy",
+    "TrustReplace",
+]

@@ -44,7 +44,9 @@ def _insert(words: Any, summary: Any, end: int) -> None:
 
 
 @_compiled
-def _replacing(starts: Any, ends: Any, predicted: Any, planned: Any, plan: Any, points: int, careful: bool) -> int:
+def _replacing(
+    starts: Any, ends: Any, predicted: Any, planned: Any, plan: Any, points: int, careful: bool
+) -> int:
     beyond = points + 1
     words, summary = numpy.zeros(beyond // 64 + 2, numpy.int64), numpy.zeros(beyond // 4096 + 2, numpy.int64)
     owner, profit = numpy.empty(beyond + 1, numpy.int32), 0

@@ -11,4 +11,6 @@ class KeepInner(Algorithm):
 
     def decide(self, request: Request) -> bool | Accept:
         rivals = self.conflicts(request, limit=1)  # if the first contains it, it is the only one
-        return all(start <= request[0] and request[1] <= end for start, end in rivals) and Accept(revoke=rivals)
+        return all(start <= request[0] and request[1] <= end for start, end in rivals) and Accept(
+            revoke=rivals
+        )

@@ -77,9 +77,17 @@ class Referee:
                 reason = _reason(f"with other coins: {error}")
         bound = self._bound(game, expected) if self._proven and game.opt else ""
         return Record(
-            "ok", reason, "", "{} {} {}".format(*scores), expected, bound, game.adaptivity, coins[0]._used, sampled,
+            "ok",
+            reason,
+            "",
+            "{} {} {}".format(*scores),
+            expected,
+            bound,
+            game.adaptivity,
+            coins[0]._used,
+            sampled,
             *self._transcript(game),
-        )  # fmt: skip
+        )
 
     def _run(self, seed: int, algorithm_coins: Coins, adversary_coins: Coins) -> Game:
         heartbeat()
@@ -124,7 +132,9 @@ class Referee:
         if isinstance(error, IllegalMove):
             status, culprit = "illegal", error.role
         elif isinstance(error, PlayerError):
-            culprit = next((role for role in ("algorithm", "adversary") if str(error).startswith(f"the {role}")), "")
+            culprit = next(
+                (role for role in ("algorithm", "adversary") if str(error).startswith(f"the {role}")), ""
+            )
             if isinstance(error.__cause__, MemoryError):
                 raise MemoryError from None  # end this process, to give the memory back
         record = Record(status, _reason(str(error)), culprit)

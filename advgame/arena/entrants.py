@@ -1,4 +1,4 @@
-"""From what a user lists (objects, specs, grids, folders) to named players. Users' files run in workers only."""
+"""From objects, specs, grids and folders to named players. Users' files run in workers only."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ _RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
 
 @attrs.frozen
 class Entrant:
-    """``parcel`` holds the player or its spec. Without one, ``fault`` is the status and reason of its games."""
+    """``parcel`` holds the player or its spec. Without one, ``fault`` is a status and a reason."""
 
     name: str
     identity: str  # the name before it was made unique; seeds come from it
@@ -74,7 +74,9 @@ def enter(players: Players, kind: type[Player], limits: Limits) -> list[Entrant]
     for position, (_, item, in_folder) in enumerate(listed):
         if isinstance(item, str) and not _is_built_in(item, kind):
             arguments = item, kind, in_folder, bool(limits.scheduler)
-            waiting.append(Task(position, _inspect, arguments, max(limits.timeout, 5), Spec.parse(item).source[0]))
+            waiting.append(
+                Task(position, _inspect, arguments, max(limits.timeout, 5), Spec.parse(item).source[0])
+            )
         else:
             found[position] = [_entrant(as_player(item, kind))]
     for outcome in list(attrs.evolve(limits, scheduler=None).outcomes(waiting)):
@@ -100,12 +102,19 @@ def _listed(players: Players) -> Iterator[tuple[str, Any, bool]]:
     if isinstance(players, Mapping):
         items = [(str(name), item) for name, item in players.items()]
     else:
-        items = [("", item) for item in (players if isinstance(players, Iterable) and not isinstance(players, str) else [players])]
+        items = [
+            ("", item)
+            for item in (
+                players if isinstance(players, Iterable) and not isinstance(players, str) else [players]
+            )
+        ]
     for name, item in items:
         if not isinstance(item, str | Path):
             yield name, item, False
         elif _is_folder(str(item)):
-            files = sorted(file for file in Path(item).rglob("*.py") if not _is_hidden(file.relative_to(item)))
+            files = sorted(
+                file for file in Path(item).rglob("*.py") if not _is_hidden(file.relative_to(item))
+            )
             if not files:
                 raise AdvgameError(f"the folder {item} has no .py file")
             yield from (("", str(file), True) for file in files)
@@ -141,9 +150,18 @@ def _entrant(player: Player, travels_as: object = None) -> Entrant:
             except (OSError, ValueError):
                 continue
     parcel = Parcel.of(travels_as or player, name)
-    trusted = kind.__module__.startswith("advgame.") and b"cloudpickle" not in parcel.content and not travels_as
+    trusted = (
+        kind.__module__.startswith("advgame.") and b"cloudpickle" not in parcel.content and not travels_as
+    )
     plain = trusted and isinstance(player, Algorithm) and vars(player).keys() <= {"_label"}
-    return Entrant(name, name, digest.hexdigest(), parcel, trusted, kernel=vars(kind).get("sweep_kernel") if plain else None)
+    return Entrant(
+        name,
+        name,
+        digest.hexdigest(),
+        parcel,
+        trusted,
+        kernel=vars(kind).get("sweep_kernel") if plain else None,
+    )
 
 
 def _inspect(spec: str, kind: type[Player], in_folder: bool, by_value: bool) -> list[Entrant]:
@@ -152,7 +170,9 @@ def _inspect(spec: str, kind: type[Player], in_folder: bool, by_value: bool) -> 
     place, name = parsed.source
     names = list(players_in(import_source(place), kind)) if place and not name else []
     entrants = []
-    for each in [str(Spec(f"{place}:{name}", parsed.parameters)) for name in names] if len(names) > 1 else [spec]:
+    for each in (
+        [str(Spec(f"{place}:{name}", parsed.parameters)) for name in names] if len(names) > 1 else [spec]
+    ):
         try:
             player = as_player(each, kind)
             entrants.append(_entrant(player, None if by_value else each))
@@ -167,7 +187,9 @@ def _inspected(outcome: Outcome, spec: str, in_folder: bool) -> list[Entrant]:
     if outcome.status == "error" and not (in_folder or isinstance(outcome.value, PlayerError)):
         raise outcome.value
     status, reason = fault_of(outcome, f"loading {spec}")
-    return [Entrant(spec, spec, hashlib.sha256(_storable(reason).encode()).hexdigest(), fault=(status, reason))]
+    return [
+        Entrant(spec, spec, hashlib.sha256(_storable(reason).encode()).hexdigest(), fault=(status, reason))
+    ]
 
 
 def fault_of(outcome: Outcome, what: str) -> tuple[str, str]:

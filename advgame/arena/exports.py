@@ -22,7 +22,8 @@ _IN_EVERY_LATEX = re.compile(r"[ -~À-ÏÑ-Ýß-ïñ-ýÿ]")
 def latex(text: str) -> str:
     """Escaped text. What plain LaTeX cannot set is shown by its code point."""
     return "".join(
-        _LATEX.get(mark) or (mark if _IN_EVERY_LATEX.match(mark) else " " if mark.isspace() else f"U+{ord(mark):04X}")
+        _LATEX.get(mark)
+        or (mark if _IN_EVERY_LATEX.match(mark) else " " if mark.isspace() else f"U+{ord(mark):04X}")
         for mark in text
     )
 
@@ -38,7 +39,9 @@ def decimal(value: object, places: int = 3) -> str:
 def _cell(text: str) -> str:
     """A spreadsheet would run text that begins like a formula, so an apostrophe goes before it."""
     text = text.replace("\0", "")
-    return "'" + text if text.lstrip()[:1] in tuple("=+-@＝＋－＠") or text[:1] in ("\t", "\r", "\n") else text
+    return (
+        "'" + text if text.lstrip()[:1] in tuple("=+-@＝＋－＠") or text[:1] in ("\t", "\r", "\n") else text
+    )
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -50,7 +53,14 @@ def write_csv(path: PathLike, header: Sequence[str], rows: Iterable[Sequence[obj
 
 def latex_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     def line(cells: Sequence[object]) -> str:
-        return " & ".join(latex(cell if isinstance(cell, str) else decimal(cell).replace("-", "−")) for cell in cells) + r" \\"
+        return (
+            " & ".join(
+                latex(cell if isinstance(cell, str) else decimal(cell).replace("-", "−")) for cell in cells
+            )
+            + r" \\"
+        )
 
     opening = r"\begin{tabular}{l" + "r" * (len(header) - 1) + "}"
-    return "\n".join([opening, r"\hline", line(header), r"\hline", *map(line, rows), r"\hline", r"\end{tabular}", ""])
+    return "\n".join(
+        [opening, r"\hline", line(header), r"\hline", *map(line, rows), r"\hline", r"\end{tabular}", ""]
+    )

@@ -10,13 +10,13 @@ from typing import Any
 
 import attrs
 
-from ..errors import AdvgameError
+from ..errors import AdvgameError, Discrepancy
 from ..game.documents import PathLike, plain, reading, write_text, writing
 from ..game.instance import Instance
 from ..game.loading import load_measure
 from ..game.record import Game
 from ..game.referee import Accept
-from ..game.transcript import Discrepancy, play_answers
+from ..game.transcript import play_answers
 from ..problems.data import label_from_data, labels_from_data, problem_from_data
 from ..problems.measures import MEASURES, MeasureLike, eta
 from ..problems.numbers import Number, quotient, whole
@@ -45,12 +45,12 @@ class Results:
 
     def _row(self, a: int, b: int, repetition: int, record: Any) -> Row:
         status, reason, culprit, scores, expected, bound, adaptivity, randomized, _ = record
-        return Row(
+        return Row._make((
             self.algorithms[a], self.adversaries[b], repetition, status, *_numbers(scores, expected, bound),
             adaptivity, bool(randomized), culprit, reason,
             game_seed(self.seed, self._run["adversaries"][b]["identity"], repetition),
             (a * len(self.adversaries) + b) * self.repetitions + repetition + 1,
-        )  # fmt: skip
+        ))  # fmt: skip
 
     def __iter__(self) -> Iterator[Row]:
         for a in range(len(self.algorithms)):
@@ -103,10 +103,17 @@ class Results:
         a, b = divmod(pair, len(self.adversaries))
         record = self._store.record(self._pair(a, b), repetition)
         if record is None or not record.input:
-            why = "it has not been played" if record is None else record.reason or "JSON cannot hold its requests"
+            why = (
+                "it has not been played"
+                if record is None
+                else record.reason or "JSON cannot hold its requests"
+            )
             raise AdvgameError(f"game {number} has no moves to replay: {why}")
         with reading(f"game {number} of {self._store.path}"):
-            problem, (prediction, requests) = problem_from_data(json.loads(record.problem)), json.loads(record.input)
+            problem, (prediction, requests) = (
+                problem_from_data(json.loads(record.problem)),
+                json.loads(record.input),
+            )
             instance = Instance(problem, labels_from_data(prediction), labels_from_data(requests))
             answers: list[bool | Accept] = [digit == "1" for digit in record.decisions]
             if record.decisions.startswith("["):
@@ -118,7 +125,9 @@ class Results:
             played = play_answers(instance, answers, measure, (self.algorithms[a], self.adversaries[b]))
         found = (played.alg, played.opt, played.eta)[: 3 if played.error == self._run["error"] else 2]
         if record.scores and found != numbers(record.scores)[: len(found)]:
-            raise Discrepancy(f"game {number} is stored with the scores {record.scores}, but its moves give {found}")
+            raise Discrepancy(
+                f"game {number} is stored with the scores {record.scores}, but its moves give {found}"
+            )
         seed = self._row(a, b, repetition, record[:-3]).seed
         return attrs.evolve(played, adaptivity=record.adaptivity, seed=seed)
 
@@ -131,8 +140,8 @@ class Results:
         with writing(path) as file:
             file.writelines(self._json())
 
-    def _json(self, **more: object) -> Iterator[str]:
-        head = {"seed": self.seed, "repetitions": self.repetitions, **more}
+    def _json(self) -> Iterator[str]:
+        head: dict[str, Any] = {"seed": self.seed, "repetitions": self.repetitions}
         head |= {name: [attrs.asdict(s) for s in getattr(self, name)] for name in ("standings", "pairs")}
         encode = json.JSONEncoder(default=plain).encode
         yield encode(head)[:-1] + ', "games": ['
@@ -142,16 +151,35 @@ class Results:
 
     def to_latex(self, path: PathLike) -> None:
         """The standings as a ``tabular``, which needs no package."""
-        header = "Algorithm", "Games", "Faults", "Worst ratio", "Mean ratio", "E[ALG]/E[OPT]", "Slack, 1−γ", "Slack, 1−2γ"
+        header = (
+            "Algorithm",
+            "Games",
+            "Faults",
+            "Worst ratio",
+            "Mean ratio",
+            "E[ALG]/E[OPT]",
+            "Slack, 1−γ",
+            "Slack, 1−2γ",
+        )
         rows = [
-            (s.algorithm + "†" * s.adaptive, s.games, s.faults, s.worst_ratio, s.mean_ratio, s.ratio, s.slack, s.slack2)
+            (
+                s.algorithm + "†" * s.adaptive,
+                s.games,
+                s.faults,
+                s.worst_ratio,
+                s.mean_ratio,
+                s.ratio,
+                s.slack,
+                s.slack2,
+            )
             for s in self.standings
         ]
         note = "% \\dag{} marks a randomized algorithm that met an adaptive adversary.\n"
         write_text(path, note * any(s.adaptive for s in self.standings) + latex_table(header, rows))
 
     def __repr__(self) -> str:
-        return f"<Results: {len(self.algorithms)} algorithms, {len(self.adversaries)} adversaries, {len(self):,} games>"
+        players = f"{len(self.algorithms)} algorithms, {len(self.adversaries)} adversaries"
+        return f"<Results: {players}, {len(self):,} games>"
 
     def _repr_html_(self) -> str:
         from ..report.notebook import results_html

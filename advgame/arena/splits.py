@@ -30,21 +30,33 @@ class Split:
         self.position = numpy.full(len(jobs), self.n, numpy.int32)  # in the input; n for the other half
         self.position[self.order] = numpy.arange(self.n)
         self.rank = numpy.empty(len(jobs), numpy.int32)
-        self.rank[self.order], self.rank[shuffled[self.n :]] = chance.permutation(self.n), numpy.arange(len(jobs) - self.n)
+        self.rank[self.order], self.rank[shuffled[self.n :]] = (
+            chance.permutation(self.n),
+            numpy.arange(len(jobs) - self.n),
+        )
         points = numpy.unique(jobs[:, 1])
         self.points = len(points)
-        self.starts, self.ends = (numpy.searchsorted(points, jobs[:, side], "right").astype(numpy.int32) for side in (0, 1))
+        self.starts, self.ends = (
+            numpy.searchsorted(points, jobs[:, side], "right").astype(numpy.int32) for side in (0, 1)
+        )
         self._arrivals = self.starts[self.order], self.ends[self.order], self.rank[self.order]
         self._blind: dict[str, int] = {}
 
     def instance(self, problem: IntervalScheduling, negatives: int, positives: int) -> Instance:
         predicted = numpy.where(self.position < self.n, self.rank >= negatives, self.rank < positives)
-        return Instance(problem, *(map(tuple, self.jobs[chosen].tolist()) for chosen in (predicted, self.order)))
+        return Instance(
+            problem, *(map(tuple, self.jobs[chosen].tolist()) for chosen in (predicted, self.order))
+        )
 
     def scores(self, kernels: Sequence[str], negatives: int, positives: int) -> tuple[int, list[int]]:
         """η and the profit of each kernel."""
-        plan, planned = numpy.empty((len(self.jobs) + 1, 2), numpy.int32), numpy.zeros(self.n + 1, numpy.bool_)
-        size, error = _compiled()(self.starts, self.ends, self.position, self.rank, negatives, positives, plan, planned)
+        plan, planned = (
+            numpy.empty((len(self.jobs) + 1, 2), numpy.int32),
+            numpy.zeros(self.n + 1, numpy.bool_),
+        )
+        size, error = _compiled()(
+            self.starts, self.ends, self.position, self.rank, negatives, positives, plan, planned
+        )
         starts, ends, ranks = self._arrivals
         arguments, profits = (starts, ends, ranks >= negatives, planned[:-1], plan[:size], self.points), []
         for name in kernels:

@@ -12,8 +12,6 @@ import attrs
 
 from ..problems.numbers import Number, quotient, tidy
 
-Scores = tuple[Number, Number, Number]
-
 
 class Row(NamedTuple):
     """One game. ``game`` is its number, for replaying it; repetitions count from 0.
@@ -41,6 +39,13 @@ class Row(NamedTuple):
     reason: str
     seed: int
     game: int
+
+    @property
+    def scores(self) -> tuple[Number | None, Number | None, Number | None]:
+        """ALG, OPT and η: the expected ones where they are known."""
+        if self.expected_opt is None:
+            return self.alg, self.opt, self.eta
+        return self.expected_alg, self.expected_opt, self.expected_eta
 
 
 @lru_cache(maxsize=4096)
@@ -103,14 +108,16 @@ class Tally:
         self.worst_game: int | None = None
         self.trouble: tuple[str, str] | None = None
         self.sampled = self.adaptive = False
-        self.strata: dict[str, list[float]] = {}  # for each adversary: count, sum and sum of squares of ratios
+        self.strata: dict[
+            str, list[float]
+        ] = {}  # for each adversary: count, sum and sum of squares of ratios
 
     def add(self, row: Row, times: int, *, sampled: bool) -> None:
         if row.status != "ok" and (self.trouble is None or self.trouble[0] == "n/a"):
             self.trouble = row.status, row.reason
         self.games += times * (row.status != "n/a")
         self.faults += times * (row.status not in ("ok", "n/a") and row.culprit != "adversary")
-        alg, opt, eta = (row.expected_alg, row.expected_opt, row.expected_eta) if row.expected_opt is not None else row[4:7]
+        alg, opt, eta = row.scores
         if alg is None or opt is None or eta is None:
             return
         self.scored += times
@@ -139,7 +146,9 @@ class Tally:
         counts = [int(count) for count, _, _ in self.strata.values()]
         if mean is None or not counts or min(counts) < 2:
             return None
-        variance = sum(n * max(0, squares - total**2 / n) / (n - 1) for n, total, squares in self.strata.values())
+        variance = sum(
+            n * max(0, squares - total**2 / n) / (n - 1) for n, total, squares in self.strata.values()
+        )
         margin = _student(min(counts) - 1) * math.sqrt(variance) / self.rated
         return round(max(0, float(mean) - margin), 6), round(min(1, float(mean) + margin), 6)
 
@@ -153,11 +162,28 @@ class Tally:
             return None if value is None or opt is None else quotient(value, opt)
 
         return Standing(
-            algorithm, adversary, status, reason, self.games, self.faults, alg, opt, eta, share(eta), share(alg),
-            share(promised) if self.bounded == self.rated else None, self.least.get("ratio"), mean,
-            self._interval(mean), self.least.get("consistency"), self.least.get("slack"),
-            self.least.get("slack2"), self.sampled, self.adaptive, self.worst_game,
-        )  # fmt: skip
+            algorithm,
+            adversary,
+            status,
+            reason,
+            self.games,
+            self.faults,
+            alg,
+            opt,
+            eta,
+            share(eta),
+            share(alg),
+            share(promised) if self.bounded == self.rated else None,
+            self.least.get("ratio"),
+            mean,
+            self._interval(mean),
+            self.least.get("consistency"),
+            self.least.get("slack"),
+            self.least.get("slack2"),
+            self.sampled,
+            self.adaptive,
+            self.worst_game,
+        )
 
 
 def _student(freedom: int) -> float:

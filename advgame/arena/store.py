@@ -44,13 +44,18 @@ class Store:
             raise AdvgameError(f"there is no result store at {path}")
         with self._errors():
             self._db = sqlite3.connect(path or "", check_same_thread=False)
-            found, version = (self._db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("application_id", "user_version"))
+            found, version = (
+                self._db.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            )
             if create and not found and not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 self._db.executescript(_SCHEMA)
             elif found != _APPLICATION:
                 raise AdvgameError(f"{path} is not a result store of advgame")
             elif version != VERSION:
-                raise AdvgameError(f"{path} has version {version}, and this advgame reads up to {VERSION}; upgrade it")
+                raise AdvgameError(
+                    f"{path} has version {version}, and this advgame reads up to {VERSION}; upgrade it"
+                )
 
     def __del__(self) -> None:
         if hasattr(self, "_db"):
@@ -89,7 +94,9 @@ class Store:
     @property
     def latest(self) -> dict[str, Any]:
         """The description of the last run; empty if there was none."""
-        return next((json.loads(value) for (value,) in self._rows("SELECT value FROM meta WHERE key = 'run'")), {})
+        return next(
+            (json.loads(value) for (value,) in self._rows("SELECT value FROM meta WHERE key = 'run'")), {}
+        )
 
     def begin(self, run: Mapping[str, Any]) -> None:
         """Games that ran into a limit get another try when the limits change."""
@@ -99,27 +106,41 @@ class Store:
             self._db.execute("INSERT OR REPLACE INTO meta VALUES ('run', ?)", (json.dumps(run),))
 
     def finished(self, pair: tuple[int, int], first: int, last: int) -> set[int]:
-        return {repetition for (repetition,) in self._rows(f"SELECT repetition {_OF_PAIR}", *pair, first, last)}
+        return {
+            repetition for (repetition,) in self._rows(f"SELECT repetition {_OF_PAIR}", *pair, first, last)
+        }
 
     def add(self, rows: Iterable[Sequence[Any]], texts: Mapping[str, str]) -> None:
         with self._errors(), self._db:
-            new = [item for item in texts.items() if not any(self._rows("SELECT 1 FROM texts WHERE digest = ?", item[0]))]
-            self._db.executemany("INSERT INTO texts VALUES (?, ?)", [(d, zlib.compress(t.encode(), 1)) for d, t in new])
-            self._db.executemany(f"INSERT OR REPLACE INTO games VALUES ({', '.join('?' * (3 + len(Record._fields)))})", rows)
+            new = [
+                item
+                for item in texts.items()
+                if not any(self._rows("SELECT 1 FROM texts WHERE digest = ?", item[0]))
+            ]
+            self._db.executemany(
+                "INSERT INTO texts VALUES (?, ?)", [(d, zlib.compress(t.encode(), 1)) for d, t in new]
+            )
+            self._db.executemany(
+                f"INSERT OR REPLACE INTO games VALUES ({', '.join('?' * (3 + len(Record._fields)))})", rows
+            )
 
     def games(self, pair: tuple[int, int], repetitions: int) -> Iterator[tuple[Any, ...]]:
         """The repetition and the record of each game, without its moves."""
         columns = ", ".join(Record._fields[:-3])
-        return self._rows(f"SELECT repetition, {columns} {_OF_PAIR} ORDER BY repetition", *pair, 0, repetitions - 1)
+        return self._rows(
+            f"SELECT repetition, {columns} {_OF_PAIR} ORDER BY repetition", *pair, 0, repetitions - 1
+        )
 
     def outcomes(self, pair: tuple[int, int], repetitions: int) -> Iterator[tuple[Any, ...]]:
-        """Like ``games``, with equal results counted together: the count, the first repetition, the record."""
+        """Like ``games``, with equal results merged: the count, the first repetition, the record."""
         columns = ", ".join(Record._fields[:-3])
         query = f"SELECT COUNT(*), MIN(repetition), {columns} {_OF_PAIR} GROUP BY {columns} ORDER BY 2"
         return self._rows(query, *pair, 0, repetitions - 1)
 
     def record(self, pair: tuple[int, int], repetition: int) -> Record | None:
-        for row in self._rows(f"SELECT {', '.join(Record._fields)} {_OF_PAIR}", *pair, repetition, repetition):
+        for row in self._rows(
+            f"SELECT {', '.join(Record._fields)} {_OF_PAIR}", *pair, repetition, repetition
+        ):
             record = Record(*row)
             return record._replace(problem=self._text(record.problem), input=self._text(record.input))
         return None

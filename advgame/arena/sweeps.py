@@ -69,7 +69,13 @@ class Sweep:
         """Those of the paper's Table 1, in the file's unit of time, and the number of distinct intervals."""
         trace = self.trace
         m = quotient(trace.problem.m, trace.scale) or 0
-        return {"jobs": trace.rows, "intervals": len(trace.intervals), "m": m, "longest": trace.longest, "mean": trace.mean}
+        return {
+            "jobs": trace.rows,
+            "intervals": len(trace.intervals),
+            "m": m,
+            "longest": trace.longest,
+            "mean": trace.mean,
+        }
 
     def __iter__(self) -> Iterator[SweepRow]:
         return iter(self.rows)
@@ -101,7 +107,7 @@ def sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Play a random half of the trace at ``steps`` equally spaced error levels, for ``seeds`` seeds from ``seed``.
+    """Play ``seeds`` random halves of the trace, each at ``steps`` equally spaced error levels.
 
     ``errors`` is "both", "fn" or "fp", or a list of them. With ``out``, ``sweep.csv`` is written there.
     """
@@ -113,8 +119,13 @@ def sweep(
             raise AdvgameError(f"errors cannot be {clip(repr(kind))}. {suggest(str(kind), ERRORS)}")
     steps, seed, seeds = whole(steps, "steps", 1), whole(seed, "seed"), whole(seeds, "seeds", 1)
     if steps * seeds * len(kinds) > MAX_LEVELS:
-        raise AdvgameError(f"steps, seeds and kinds of error make more than the limit of {MAX_LEVELS:,} levels")
-    limits, folder = Limits.of(workers, timeout, memory, scheduler), None if out is None else output_folder(out)
+        raise AdvgameError(
+            f"steps, seeds and kinds of error make more than the limit of {MAX_LEVELS:,} levels"
+        )
+    limits, folder = (
+        Limits.of(workers, timeout, memory, scheduler),
+        None if out is None else output_folder(out),
+    )
     entrants = enter(algorithms, Algorithm, limits)
     trace = trace if isinstance(trace, Trace) else read_trace(trace)
     if not (n := len(trace.intervals) // 2):
@@ -131,7 +142,11 @@ def sweep(
         fast, gamma = iter(profits), quotient(eta, opt)
         for entrant in entrants:
             alg, status, reason = (next(fast), "ok", "") if entrant.kernel else played[entrant.name][index]
-            rows.append(SweepRow(level.d, entrant.name, alg, opt, eta, gamma, level.errors, level.seed, status, reason))
+            rows.append(
+                SweepRow(
+                    level.d, entrant.name, alg, opt, eta, gamma, level.errors, level.seed, status, reason
+                )
+            )
     result = Sweep(trace, tuple(entrant.name for entrant in entrants), tuple(rows))
     if folder is not None:
         result.to_csv(folder / "sweep.csv")
@@ -145,7 +160,9 @@ def _split(jobs: Parcel, seed: int) -> Split:
     return Split(jobs.open()[0], seed)
 
 
-def _score_levels(jobs: Parcel, kernels: Sequence[str], levels: Sequence[_Level]) -> list[tuple[int, int, list[int]]]:
+def _score_levels(
+    jobs: Parcel, kernels: Sequence[str], levels: Sequence[_Level]
+) -> list[tuple[int, int, list[int]]]:
     splits = {seed: _split(jobs, seed) for seed in {level.seed for level in levels}}
     opts = {seed: split.opt for seed, split in splits.items()}
     return [(opts[level.seed], *splits[level.seed].scores(kernels, *level.counts)) for level in levels]
@@ -183,11 +200,19 @@ def _play_level(jobs: Parcel, algorithm: Parcel, level: _Level) -> tuple[int | N
     try:
         return play(load(algorithm, "algorithm"), instance, seed=seed).alg, "ok", ""
     except AdvgameError as error:
-        status = "n/a" if isinstance(error, NotApplicable) else "illegal" if isinstance(error, IllegalMove) else "error"
+        status = (
+            "n/a"
+            if isinstance(error, NotApplicable)
+            else "illegal"
+            if isinstance(error, IllegalMove)
+            else "error"
+        )
         return None, status, clip(str(error), 1000)
 
 
-def _by_engine(jobs: Parcel, entrant: Entrant, levels: Sequence[_Level], limits: Limits, tell: Progress) -> list[Any]:
+def _by_engine(
+    jobs: Parcel, entrant: Entrant, levels: Sequence[_Level], limits: Limits, tell: Progress
+) -> list[Any]:
     """Once an algorithm has hung or crashed, its later levels are not played."""
     answers: dict[int, Any] = {}
     lost = [] if entrant.parcel else [(-1, *entrant.fault)]

@@ -61,15 +61,24 @@ def tournament(
     built_in = measure in MEASURES.values()
     rules = seed, outcomes, measure_name(measure), "" if built_in else fingerprint(measure)
     with _locked_store(out) as store, store.streaming():
-        ids = [[store.player(role, e.name, e.fingerprint, *rules) for e in side] for role, side in enumerate(sides)]
+        ids = [
+            [store.player(role, e.name, e.fingerprint, *rules) for e in side]
+            for role, side in enumerate(sides)
+        ]
         described = [
             [{"id": number, "name": e.name, "identity": e.identity} for number, e in zip(*pair, strict=True)]
             for pair in zip(ids, sides, strict=True)
         ]
-        store.begin({
-            "seed": seed, "repetitions": repetitions, "error": measure_name(measure),
-            "limits": [str(limits.timeout), limits.memory], "algorithms": described[0], "adversaries": described[1],
-        })  # fmt: skip
+        store.begin(
+            {
+                "seed": seed,
+                "repetitions": repetitions,
+                "error": measure_name(measure),
+                "limits": [str(limits.timeout), limits.memory],
+                "algorithms": described[0],
+                "adversaries": described[1],
+            }
+        )
         schedule = _Schedule(store, sides, ids, repetitions, progress)
         schedule.play(limits, Parcel.of(measure, "the error measure"), (seed, outcomes), trusted=built_in)
         results = Results(store)
@@ -111,9 +120,13 @@ class _Lane:
             return [self.suspects.popleft()]
         batch: list[tuple[int, int]] = []
         met: list[int] = []
-        while len(batch) < self.size and (game := self.next.popleft() if self.next else next(self.source, None)):
+        while len(batch) < self.size and (
+            game := self.next.popleft() if self.next else next(self.source, None)
+        ):
             if not met or game[0] != met[-1]:
-                if met and (len(met) == _MAX_ADVERSARIES or adversaries[game[0]].tenant != adversaries[met[0]].tenant):
+                if met and (
+                    len(met) == _MAX_ADVERSARIES or adversaries[game[0]].tenant != adversaries[met[0]].tenant
+                ):
                     self.next.appendleft(game)
                     break
                 met.append(game[0])
@@ -141,15 +154,28 @@ class _Schedule:
                 finished = self.store.finished((self.ids[0][a], self.ids[1][b]), chunk[0], chunk[-1])
                 self.done += len(finished)
                 games = [(b, repetition) for repetition in chunk if repetition not in finished]
-                broken = [(e, role) for e, role in ((self.algorithms[a], "algorithm"), (adversary, "adversary")) if not e.parcel]
+                broken = [
+                    (e, role)
+                    for e, role in ((self.algorithms[a], "algorithm"), (adversary, "adversary"))
+                    if not e.parcel
+                ]
                 if broken:
                     self._save(a, games, [Record(*broken[0][0].fault, broken[0][1])] * len(games), {})
                 else:
                     yield from games
 
-    def _save(self, a: int, games: Sequence[tuple[int, int]], records: Sequence[tuple[object, ...]], texts: dict[str, str]) -> None:
+    def _save(
+        self,
+        a: int,
+        games: Sequence[tuple[int, int]],
+        records: Sequence[tuple[object, ...]],
+        texts: dict[str, str],
+    ) -> None:
         algorithm, adversaries = self.ids[0][a], self.ids[1]
-        rows = ((algorithm, adversaries[b], repetition, *record) for (b, repetition), record in zip(games, records, strict=False))
+        rows = (
+            (algorithm, adversaries[b], repetition, *record)
+            for (b, repetition), record in zip(games, records, strict=False)
+        )
         self.store.add(rows, texts)
         self.done += len(records)
         if self.progress:
@@ -166,7 +192,9 @@ class _Schedule:
                         lanes.popleft()
                         continue
                     batches[count := count + 1] = lanes[0], batch
-                    pool.submit(self._task(count, lanes[0].position, batch, limits, measure, options, trusted))
+                    pool.submit(
+                        self._task(count, lanes[0].position, batch, limits, measure, options, trusted)
+                    )
                 if pool.running and (outcome := pool.wait()):
                     lane, batch = batches.pop(outcome.key)
                     self._settle(lane, batch, outcome)
@@ -177,11 +205,21 @@ class _Schedule:
         self, key: int, a: int, batch: list[tuple[int, int]], limits: Limits, measure: Parcel,
         options: tuple[int, int], trusted: bool,
     ) -> Task:  # fmt: skip
-        algorithm, positions = self.algorithms[a], {b: at for at, b in enumerate(dict.fromkeys(b for b, _ in batch))}
+        algorithm, positions = (
+            self.algorithms[a],
+            {b: at for at, b in enumerate(dict.fromkeys(b for b, _ in batch))},
+        )
         met = [self.adversaries[b] for b in positions]
         games = [(positions[b], repetition) for b, repetition in batch]
         trusted = trusted and algorithm.trusted and met[0].trusted
-        arguments = games, [e.identity for e in met], (*options, trusted), measure, algorithm.parcel, *(e.parcel for e in met)
+        arguments = (
+            games,
+            [e.identity for e in met],
+            (*options, trusted),
+            measure,
+            algorithm.parcel,
+            *(e.parcel for e in met),
+        )
         return Task(key, play_batch, arguments, limits.timeout, (algorithm.tenant, met[0].tenant))
 
     def _settle(self, lane: _Lane, batch: list[tuple[int, int]], outcome: Outcome) -> None:
@@ -189,7 +227,9 @@ class _Schedule:
             records, texts = outcome.value
             self._save(lane.position, batch, records, texts)
             lane.next.extendleft(reversed(batch[len(records) :]))
-            lane.size = len(records) if len(records) < len(batch) else min(MAX_BATCH, max(lane.size, 8 * len(batch)))
+            lane.size = (
+                len(records) if len(records) < len(batch) else min(MAX_BATCH, max(lane.size, 8 * len(batch)))
+            )
         elif len(batch) > 1:
             lane.suspects += batch
         else:

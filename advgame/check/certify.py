@@ -54,8 +54,16 @@ class Certifier:
             return [frozenset((request, other)) for other in problem._graph.around[request]]
         if isinstance(problem, DisjointPaths):
             route = self._some_route(problem, request)
-            return ["edges"] if problem._has_choice_of_routes or not route else [*map(frozenset, pairwise(route))]
-        clashing = (o for o in others if o != request and (problem.conflict(request, o) or problem.conflict(o, request)))
+            return (
+                ["edges"]
+                if problem._has_choice_of_routes or not route
+                else [*map(frozenset, pairwise(route))]
+            )
+        clashing = (
+            o
+            for o in others
+            if o != request and (problem.conflict(request, o) or problem.conflict(o, request))
+        )
         return [frozenset((request, other)) for other in clashing]
 
     def _some_route(self, problem: DisjointPaths, request: Request) -> list[Hashable]:
@@ -103,7 +111,9 @@ class Certifier:
             if arithmetic:
                 formula.require(f"(> (+ {' '.join(f'(* {worth[r]} {number[r]})' for r in part)}) {best})")
             elif max(worth.values()) < 2**20:
-                formula.require(f"((_ pbge {best + 1} {' '.join(map(str, worth.values()))}) {' '.join(held.values())})")
+                formula.require(
+                    f"((_ pbge {best + 1} {' '.join(map(str, worth.values()))}) {' '.join(held.values())})"
+                )
             else:
                 session = Session(formula)
                 formula.require(f"(> (+ 0 {' '.join(f'(ite {held[r]} {worth[r]} 0)' for r in part)}) {best})")
@@ -197,7 +207,9 @@ def certify_opt(
     sets = {"OPT": (arrived, opt)}
     if prediction is not None:
         sets["eta"] = problem._as_set(arrived ^ problem._as_set(prediction)), eta
-    stated = {name: problem.opt(s) if value is None else whole(value, name) for name, (s, value) in sets.items()}
+    stated = {
+        name: problem.opt(s) if value is None else whole(value, name) for name, (s, value) in sets.items()
+    }
     certifier, status, reason = Certifier(problem, began + seconds_of(timeout)), HOLDS, ""
     try:
         for name, (members, _) in sets.items():
@@ -210,7 +222,9 @@ def certify_opt(
         status=status,
         subject=f"{len(arrived):,} requests on {problem}",
         claim=" and ".join(f"{name} == {value}" for name, value in stated.items()),
-        scope="nothing" if status == UNKNOWN else "this instance; by Z3: a solution exists, and none is better",
+        scope="nothing"
+        if status == UNKNOWN
+        else "this instance; by Z3: a solution exists, and none is better",
         method="z3",
         reason=reason,
         seconds=time.monotonic() - began,
@@ -221,7 +235,9 @@ def check_opt(problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT) -> V
     """Compare the fast OPT and its solution with Z3 on every set of requests of a small problem."""
     began, size = time.monotonic(), -1
     if check_problem(problem)._count() > MAX_EXHAUSTIVE:
-        raise AdvgameError(f"{problem} has more than the {MAX_EXHAUSTIVE} requests whose subsets can be compared")
+        raise AdvgameError(
+            f"{problem} has more than the {MAX_EXHAUSTIVE} requests whose subsets can be compared"
+        )
     requests, certifier = list(problem.requests()), Certifier(problem, began + seconds_of(timeout))
     status, reason = HOLDS, ""
     try:
@@ -229,14 +245,23 @@ def check_opt(problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT) -> V
             for chosen in map(problem._as_set, combinations(requests, size)):
                 solution, truth = problem.optimum(chosen), certifier.opt(chosen)
                 values = {problem.opt(chosen), problem._total(solution), certifier.opt(solution)}
-                if values != {truth} or not solution <= chosen or len(problem.schedule(solution)) < len(solution):
-                    status, reason = REFUTED, f"Z3 finds OPT = {truth} for {chosen}, the fast code {problem.opt(chosen)} with {solution}"
+                if (
+                    values != {truth}
+                    or not solution <= chosen
+                    or len(problem.schedule(solution)) < len(solution)
+                ):
+                    fast = f"the fast code {problem.opt(chosen)} with {solution}"
+                    status, reason = REFUTED, f"Z3 finds OPT = {truth} for {chosen}, {fast}"
                     break
             if reason:
                 break
     except LimitReached as limit:
         status, reason = UNKNOWN, str(limit)
-    covered = f"all {2 ** len(requests):,} sets of requests" if status == HOLDS else f"sets of fewer than {size} requests"
+    covered = (
+        f"all {2 ** len(requests):,} sets of requests"
+        if status == HOLDS
+        else f"sets of fewer than {size} requests"
+    )
     return Verdict(
         status=status,
         subject=str(problem),

@@ -6,12 +6,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..errors import AdvgameError, Discrepancy
 from ..game.documents import PathLike, plain, reading, write_document
 from ..game.instance import Instance
 from ..game.loading import USER_MODULE, load_measure
 from ..game.players import Algorithm, name_of, parameters_of
 from ..game.record import Game, Scored
-from ..game.transcript import Discrepancy, game_from_data, game_to_data, play_answers
+from ..game.transcript import game_from_data, game_to_data, play_answers
 from ..problems.base import Problem
 from ..problems.data import labels_from_data, labels_to_data, problem_from_data, problem_to_data
 from ..problems.measures import Measure, MeasureLike, measure_name
@@ -110,11 +111,15 @@ def _python_of(algorithm: Algorithm) -> tuple[str, str]:
     return "\n".join(filter(None, imports)), f"{kind.__name__}({', '.join(given)})"
 
 
-def counterexample_from_data(data: Mapping[str, Any], place: str, error: MeasureLike = None) -> Counterexample:
+def counterexample_from_data(
+    data: Mapping[str, Any], place: str, error: MeasureLike = None
+) -> Counterexample:
     """Score the saved games again, and check that together they refute the claim."""
     with reading(place):
         requests: list[Request] = labels_from_data(data["requests"])
-        instance = Instance(problem_from_data(data["problem"]), labels_from_data(data["prediction"]), requests)
+        instance = Instance(
+            problem_from_data(data["problem"]), labels_from_data(data["prediction"]), requests
+        )
         claim, fault = Claim(data["claim"]), str(data["fault"])
         alg, opt, eta = (exact(data[key], key) for key in ("alg", "opt", "eta"))
         chances = [exact(game["probability"], "a probability", 0, 1) for game in data["games"]]
@@ -122,10 +127,12 @@ def counterexample_from_data(data: Mapping[str, Any], place: str, error: Measure
             raise ValueError("the probabilities of its games do not add up to 1")
         custom = str(data["games"][0]["error"]).startswith("custom:")
     if custom and error is None:
-        raise Discrepancy(f"{place} uses the error measure {data['games'][0]['error']}; give it with --error")
+        raise AdvgameError(
+            f"{place} uses the error measure {data['games'][0]['error']}; give it with --error"
+        )
     games = [game_from_data(game, f"{place}, game {n}", error) for n, game in enumerate(data["games"], 1)]
     if error is not None and measure_name(load_measure(error)) != data["games"][0]["error"]:
-        raise Discrepancy(f"{place} uses the error measure {data['games'][0]['error']}, not the one given")
+        raise AdvgameError(f"{place} uses the error measure {data['games'][0]['error']}, not the one given")
     for game, saved in zip(games, data["games"], strict=True):
         sent = instance.requests[: len(game.requests)] if fault else instance.requests
         same = saved["problem"] == data["problem"] or fault

@@ -24,7 +24,9 @@ MEMORY_MB = 3072
 
 
 class Crew(Pool):
-    def __init__(self, timeout: float | None, workers: int | None = None, progress: Progress | None = None) -> None:
+    def __init__(
+        self, timeout: float | None, workers: int | None = None, progress: Progress | None = None
+    ) -> None:
         self.timeout = seconds_of(timeout)
         super().__init__(min(cores(), 8) if workers is None else whole(workers, "workers", 1, 256), MEMORY_MB)
         self.began = time.monotonic()
@@ -92,4 +94,4 @@ class Crew(Pool):
             covered, self.classes = covered + report.covered, self.classes + report.classes
             self.hint = report.hint or self.hint
             self.progress(stage.words, min(1, covered / total))
-        return first and first.found
+        return first.found if first else None

@@ -48,7 +48,12 @@ class Diagram:
     """``nodes`` begin with the root, and every move leads to a later node."""
 
     def __init__(
-        self, stepper: Stepper, universe: Universe, start: Mixture | None, cube: Cube, max_requests: int | None
+        self,
+        stepper: Stepper,
+        universe: Universe,
+        start: Mixture | None,
+        cube: Cube,
+        max_requests: int | None,
     ) -> None:
         self.universe, self.nodes = universe, list[Node]()
         self.asked = 0  # the requests on whose prediction some move or stay depends
@@ -102,7 +107,9 @@ class Diagram:
         for index in order:
             while self.sorted and node.alg is not None and starts[clock] < requests[index][0]:
                 node, clock = node.moves[-1][2], clock + 1
-            node = next((to for at, part, to in node.moves if at == index and part.contains(prediction)), node)
+            node = next(
+                (to for at, part, to in node.moves if at == index and part.contains(prediction)), node
+            )
         return node.alg
 
     @property

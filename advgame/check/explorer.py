@@ -145,7 +145,9 @@ class Explorer:
             return known
         if len(self.diagrams) > 2000:
             self.diagrams.clear()
-        diagram = Diagram(self.stepper, self.universe, start, ANY if shared else cube, self.job.scope.max_requests)
+        diagram = Diagram(
+            self.stepper, self.universe, start, ANY if shared else cube, self.job.scope.max_requests
+        )
         self.diagrams[key] = diagram if shared else None
         self._audit(diagram, cube)
         return diagram
@@ -154,7 +156,13 @@ class Explorer:
         """Play some games from scratch through the engine, and compare."""
         self.built += 1
         universe, scope = self.universe, self.job.scope
-        games = 60 if self.built < 4 else 6 if self.stepper.use_key else int(self.built < 300 or self.built % 16 == 0)
+        games = (
+            60
+            if self.built < 4
+            else 6
+            if self.stepper.use_key
+            else int(self.built < 300 or self.built % 16 == 0)
+        )
         for _ in range(games):
             free = list(bits(universe.everything & ~cube.known))
             room = len(free) if scope.max_predicted is None else scope.max_predicted - cube.true.bit_count()
@@ -163,12 +171,16 @@ class Explorer:
             order = self.random.sample(order, self.random.randint(0, len(order)))[: scope.max_requests]
             if diagram.sorted:
                 order.sort(key=lambda index: universe.requests[index][0])
-            trial = self.job.trial(universe.members(prediction), [universe.requests[index] for index in order])
+            trial = self.job.trial(
+                universe.members(prediction), [universe.requests[index] for index in order]
+            )
             if (None if trial.fault else trial.values.alg) != diagram.follow(prediction, order):
                 self.stepper.surroundings.inspect()
                 raise diverged()
         if self.stepper.unmergeable:
-            self.hint = f"Its states cannot be compared ({self.stepper.unmergeable}); a state_key() would help"
+            self.hint = (
+                f"Its states cannot be compared ({self.stepper.unmergeable}); a state_key() would help"
+            )
         elif diagram.idle_moves > 2 * len(diagram.nodes) > 100 and not self.stepper.use_key:
             self.hint = (
                 "Its attributes often change when it rejects, as a counter or a log does. If decisions "

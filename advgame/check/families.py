@@ -100,7 +100,9 @@ class Families:
             assert self.goal is not None
             fails, m = self.goal.fails, self.universe.problem.m
             self._failing[alg, error] = sum(
-                family for opt, n, k, family in self._classes if alg <= opt and fails(Values(alg, opt, error, m, n, k))
+                family
+                for opt, n, k, family in self._classes
+                if alg <= opt and fails(Values(alg, opt, error, m, n, k))
             )
         return self._failing[alg, error]
 
@@ -114,7 +116,9 @@ class Families:
             predicted = universe.as_set(prediction)
             for mask, digit in enumerate(f"{inputs:b}"[::-1]):
                 if digit == "1":
-                    by_error[apply_measure(self.measure, universe.problem, predicted, universe.as_set(mask))].append(mask)
+                    by_error[
+                        apply_measure(self.measure, universe.problem, predicted, universe.as_set(mask))
+                    ].append(mask)
             return {error: self._family(masks) for error, masks in by_error.items()}
         last, families = self._errors
         for index in bits(last ^ prediction):  # toggle this request in every set

@@ -58,22 +58,34 @@ def forces(
     with Crew(timeout, 1) as crew:
         crew.deadline += _GRACE_SECONDS  # the worker stops by itself, to hand in its leaves
         try:
-            leaves, why_not, problem = crew.run(_walk, parcel, parsed, trusting, crew.timeout, crew.stall_seconds)
+            leaves, why_not, problem = crew.run(
+                _walk, parcel, parsed, trusting, crew.timeout, crew.stall_seconds
+            )
         except LimitReached as limit:
             leaves, why_not, problem = [], str(limit), ""
         seconds = crew.seconds
     failed = next((leaf for leaf in leaves if not leaf.holds), None)
-    who = "every algorithm that accepts exactly an optimal plan" if trusting else "every deterministic algorithm"
+    who = (
+        "every algorithm that accepts exactly an optimal plan"
+        if trusting
+        else "every deterministic algorithm"
+    )
     scope = f"{who} on {problem}: all {len(leaves):,} ways for the game to go"
     if why_not:
-        scope = f"only the first {len(leaves):,} ways for the game to go on {problem}" if leaves else "nothing"
+        scope = (
+            f"only the first {len(leaves):,} ways for the game to go on {problem}" if leaves else "nothing"
+        )
     if leaves:
-        scope += ", with OPT and η confirmed by Z3" if measure is eta else (
-            f", with OPT confirmed by Z3; η is the error measure {measure_name(measure)}"
+        scope += (
+            ", with OPT and η confirmed by Z3"
+            if measure is eta
+            else (f", with OPT confirmed by Z3; η is the error measure {measure_name(measure)}")
         )
     if failed is not None:
         steps = "; ".join(f"{question} {answer}" for question, answer in failed.steps[:60])
-        why_not = f"ALG = {failed.alg}, OPT = {failed.opt} and η = {failed.eta} after: {steps or 'no request'}"
+        why_not = (
+            f"ALG = {failed.alg}, OPT = {failed.opt} and η = {failed.eta} after: {steps or 'no request'}"
+        )
     return Verdict(
         status=REFUTED if failed is not None else UNKNOWN if why_not else HOLDS,
         subject=name_of(template),
@@ -176,7 +188,10 @@ def _walk(
     adversary: Adversary
     adversary, measure = parcel.open()
     walk, leaves, problem = _Walk(trusting), list[Leaf](), ""
-    judge, match = _Judge(claim, measure, time.monotonic() + seconds), _EveryPlan(_Anyone(walk), adversary, measure)
+    judge, match = (
+        _Judge(claim, measure, time.monotonic() + seconds),
+        _EveryPlan(_Anyone(walk), adversary, measure),
+    )
     stop, why = judge.deadline, f"the time limit of {seconds:g} s ran out"
     try:
         with watchdog(stall_seconds):
@@ -187,18 +202,25 @@ def _walk(
                 if walk.trouble is not None:
                     raise walk.trouble
                 surroundings.inspect() if len(leaves) % 50 == 0 else surroundings.glance()
-                fork = next((pair for pair in zip(previous, walk.steps, strict=False) if pair[0] != pair[1]), None)
+                fork = next(
+                    (pair for pair in zip(previous, walk.steps, strict=False) if pair[0] != pair[1]), None
+                )
                 if previous and (fork is None or fork[0][0] != fork[1][0]):
                     raise diverged()
                 previous, problem = walk.steps, str(game.problem)
                 leaves.append(judge.leaf(game, walk.steps))
                 if walk.depth > MAX_CHOICES or not leaves[-1].holds:
-                    stop, why = min(stop, time.monotonic() + _GRACE_SECONDS), "the case tree is too large to walk"
+                    stop, why = (
+                        min(stop, time.monotonic() + _GRACE_SECONDS),
+                        "the case tree is too large to walk",
+                    )
                 if not walk.advance():
                     surroundings.inspect()
                     return leaves, "", problem
                 if time.monotonic() > stop or len(leaves) >= MAX_LEAVES:
-                    raise LimitReached(why if len(leaves) < MAX_LEAVES else f"there are over {MAX_LEAVES:,} leaves")
+                    raise LimitReached(
+                        why if len(leaves) < MAX_LEAVES else f"there are over {MAX_LEAVES:,} leaves"
+                    )
     except Untrustworthy:
         raise
     except LimitReached as limit:
@@ -217,9 +239,16 @@ class _Judge:
         if self.certifier is None or self.certifier.problem != game.problem:
             self.certifier = Certifier(game.problem, self.deadline)
         wrong = set(game.prediction) ^ set(game.requests)
-        confirmed = self.certifier.opt(game.requests), self.certifier.opt(wrong) if self.measure is eta else game.eta
+        confirmed = (
+            self.certifier.opt(game.requests),
+            self.certifier.opt(wrong) if self.measure is eta else game.eta,
+        )
         if confirmed != (game.opt, game.eta):
-            raise AdvgameError(f"Z3 finds OPT, η = {confirmed}, but the fast code {game.opt, game.eta}, on {game.instance!r}")
+            raise AdvgameError(
+                f"Z3 finds OPT, η = {confirmed}, but the fast code {game.opt, game.eta}, on {game.instance!r}"
+            )
         values = values_of(game.problem, game.requests, game.alg, game.opt, game.eta)
         holds = judged(self.claim, values, lambda: game.instance)
-        return Leaf(game.prediction, game.requests, game.accepted, game.alg, game.opt, game.eta, holds, tuple(steps))
+        return Leaf(
+            game.prediction, game.requests, game.accepted, game.alg, game.opt, game.eta, holds, tuple(steps)
+        )

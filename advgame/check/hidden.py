@@ -1,4 +1,4 @@
-"""Finds what would make merging states unsound: state outside the player, and randomness outside its coins."""
+"""Finds what makes merging states unsound: state outside the player, and randomness outside its coins."""
 
 from __future__ import annotations
 
@@ -53,13 +53,15 @@ class Surroundings:
                 continue
             self.things[id(thing)] = thing
             if len(self.things) > _MAX_THINGS:
-                raise Untrustworthy(f"the player can reach more than {_MAX_THINGS:,} objects, too many to watch")
+                raise Untrustworthy(
+                    f"the player can reach more than {_MAX_THINGS:,} objects, too many to watch"
+                )
             _refuse_chance(name, thing)
             if isinstance(thing, FunctionType) and reach.owns(thing.__module__):
                 _, words, imported = names_in(thing.__code__)
                 mentioned |= words
-                for module in imported:
-                    _refuse_module(module, module)
+                for source in imported:
+                    _refuse_module(source, source)
                 if "random" in words and "numpy" in imported:
                     _refuse_module("numpy.random", "numpy.random")
             if isinstance(thing, ModuleType):
@@ -149,7 +151,9 @@ def _public_part(thing: Any) -> object:
     """An object without the views that its class caches, as networkx's graphs do."""
     kind = type(thing)
     if kind.__module__.startswith("networkx.classes"):
-        return {k: v for k, v in vars(thing).items() if not isinstance(getattr(kind, k, None), cached_property)}
+        return {
+            k: v for k, v in vars(thing).items() if not isinstance(getattr(kind, k, None), cached_property)
+        }
     return thing
 
 

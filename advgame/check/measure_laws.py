@@ -29,7 +29,7 @@ LAWS = {
 
 @attrs.frozen
 class Law:
-    """One property. If it is refuted, ``prediction`` and ``requests`` are a witness. True only if it holds."""
+    """One property, true only if it holds. If refuted, ``prediction`` and ``requests`` are a witness."""
 
     name: str
     status: str
@@ -62,7 +62,9 @@ class MeasureLaws:
         return REFUTED if any(law.status == REFUTED for law in self) else HOLDS if self else UNKNOWN
 
 
-def check_measure(error: MeasureLike, problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT) -> MeasureLaws:
+def check_measure(
+    error: MeasureLike, problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT
+) -> MeasureLaws:
     """Check a measure on every prediction and input of a problem, working upwards to 10 requests.
 
     >>> from advgame import IntervalScheduling
@@ -76,15 +78,22 @@ def check_measure(error: MeasureLike, problem: Problem, *, timeout: float | None
         for stage in Scope(check_problem(problem)).stages():
             if len(stage.requests) > MAX_REQUESTS:
                 raise LimitReached(f"{problem} has more than the {MAX_REQUESTS} requests that can be covered")
-            words = f"every prediction and input on {problem}" + ("" if stage.last else f" with {stage.words}")
-            for name, reason, *witness in _breaches(measure, Universe(problem, stage.requests), found, deadline):
+            words = f"every prediction and input on {problem}" + (
+                "" if stage.last else f" with {stage.words}"
+            )
+            for name, reason, *witness in _breaches(
+                measure, Universe(problem, stage.requests), found, deadline
+            ):
+                reason += f", for the prediction {witness[0]} and the input {witness[1]}"
                 found[name] = Law(name, REFUTED, words, reason, *map(tuple, witness))
             covered = words
             if len(found) == len(LAWS):
                 break
     except LimitReached as limit:
         status, why = UNKNOWN, str(limit)
-    return MeasureLaws(measure_name(measure), *(found.get(name, Law(name, status, covered, why)) for name in LAWS))
+    return MeasureLaws(
+        measure_name(measure), *(found.get(name, Law(name, status, covered, why)) for name in LAWS)
+    )
 
 
 def _breaches(
@@ -103,13 +112,17 @@ def _breaches(
             value, wrong = row[predicted], predicted ^ arrived
             reasons = {}
             if value < abs(opt[arrived] - opt[predicted]):
-                reasons["lipschitz"] = f"it is {value}, but the two optima are {opt[arrived]} and {opt[predicted]}"
+                reasons["lipschitz"] = (
+                    f"it is {value}, but the two optima are {opt[arrived]} and {opt[predicted]}"
+                )
             if value > opt[wrong]:
                 reasons["lipschitz_complete"] = f"it is {value}, but OPT(FP ∪ FN) is {opt[wrong]}"
             for index in () if "monotone" in found else bits(wrong):
                 if (mended := row[predicted ^ 1 << index]) > value:
                     how = "dropped from" if predicted >> index & 1 else "added to"
                     request = universe.requests[index]
-                    reasons["monotone"] = f"it rises from {value} to {mended} when {request!r} is {how} the prediction"
+                    reasons["monotone"] = (
+                        f"it rises from {value} to {mended} when {request!r} is {how} the prediction"
+                    )
             for name in [name for name in reasons if name not in found]:
                 yield name, reasons[name], members(predicted), members(arrived)

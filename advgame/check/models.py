@@ -133,7 +133,9 @@ def _replayed(job: Job, sketch: Sketch, session: Session, claim: Claim) -> tuple
     for _ in range(2):
         if isinstance(sketch, SymbolicEnds):
             points = sorted({point for interval in prediction + requests for point in interval})
-            prediction, requests = ([(points.index(a), points.index(b)) for a, b in s] for s in (prediction, requests))
+            prediction, requests = (
+                [(points.index(a), points.index(b)) for a, b in s] for s in (prediction, requests)
+            )
             job = _on_path(job, max(len(points) - 1, 1))
         trial = job.trial(prediction, requests)
         if not trial.breaks(claim):
@@ -180,5 +182,6 @@ def model_answers(algorithm: Algorithm, instance: Instance) -> tuple[bool, ...]:
 
 def _mismatch(instance: Instance) -> Untrustworthy:
     return Untrustworthy(
-        f"the algorithm's z3_model and its code disagree on {instance!r}. Mend the model, or use method='code'"
+        f"the algorithm's z3_model and its code disagree on {instance!r}. "
+        "Mend the model, or use method='code'"
     )

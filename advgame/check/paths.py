@@ -122,7 +122,7 @@ class PathQuery:
             wrong = list(map(formula.differ, self.predicted, arrives))
             side = {measures.false_positives: self.predicted, measures.false_negatives: arrives}
             if self.measure in side:
-                wrong = [formula.all(pair) for pair in zip(wrong, side[self.measure], strict=True)]  # type: ignore[index]
+                wrong = [formula.all(pair) for pair in zip(wrong, side[self.measure], strict=True)]
             is_eta = self.measure is measures.eta
             found["eta"] = _opt(formula, universe, wrong) if is_eta else ladders.count(formula, wrong)
         if "n" in goal.variables:
@@ -153,7 +153,9 @@ class PathQuery:
             for terms in (self.predicted, self.arrives)
         )
         path = [(TICK, self.diagram.nodes[0])]
-        while taken := [m for m, term in zip(path[-1][1].moves, self.moves[path[-1][1]], strict=True) if true(term)]:
+        while taken := [
+            m for m, term in zip(path[-1][1].moves, self.moves[path[-1][1]], strict=True) if true(term)
+        ]:
             path.append((taken[0][0], taken[0][2]))
         waiting &= ~sum(1 << index for index, _ in path if index != TICK)
         order = []

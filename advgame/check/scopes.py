@@ -52,7 +52,7 @@ class Scope:
             raise AdvgameError(f"prediction cannot be {clip(str(word))!r}. {suggest(str(word), known)}")
         given = () if word == "none" else None
         if word is None and prediction is not None:
-            given = tuple(problem._as_set(prediction))  # type: ignore[assignment]
+            given = tuple(problem._as_set(prediction))
         if given is not None and max_predicted is not None:
             raise AdvgameError("max_predicted has no meaning when the prediction is given")
         return cls(
@@ -92,12 +92,14 @@ class Scope:
         """The scope, or its part up to a stage."""
         predictions = "every prediction"
         if self.perfect:
-            predictions = "every perfect prediction"
+            predictions = "a prediction that equals the input"
         elif self.given is not None:
             predictions = f"the prediction {_listed(self.given)}" if self.given else "the empty prediction"
         if self.max_predicted is not None:
             predictions += f" of at most {self.max_predicted} requests"
-        inputs = "every input" + ("" if self.max_requests is None else f" of at most {self.max_requests} requests")
+        inputs = "every input" + (
+            "" if self.max_requests is None else f" of at most {self.max_requests} requests"
+        )
         order = "every order" if self.problem.order == "any" else "every order by start"
         text = f"{predictions}, {inputs} and {order} on {place or self.problem}"
         if self.among is not None:

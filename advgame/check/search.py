@@ -63,12 +63,18 @@ def _pool(scope: Scope, chance: random.Random) -> list[Request]:
 
 
 def _neighbour(
-    scope: Scope, pool: list[Request], prediction: list[Request], requests: list[Request], chance: random.Random
+    scope: Scope,
+    pool: list[Request],
+    prediction: list[Request],
+    requests: list[Request],
+    chance: random.Random,
 ) -> tuple[list[Request], list[Request]]:
     prediction, requests = list(prediction), list(requests)
     for _ in range(chance.choice([1, 1, 2, 3]) if pool else 0):
         request = chance.choice(chance.choice([pool, prediction + requests]) or pool)
-        prediction, requests = ([other for other in side if other != request] for side in (prediction, requests))
+        prediction, requests = (
+            [other for other in side if other != request] for side in (prediction, requests)
+        )
         if chance.random() < 0.5:
             prediction.append(request)
         if chance.random() < 0.55 and (scope.given is None or request in pool):

@@ -16,7 +16,7 @@ from ..problems.smt import FALSE, TRUE, Formula, Session
 
 
 class Precision(enum.Enum):
-    """The looser kinds are purely Boolean and allow every real game and more, so only their "unsat" counts."""
+    """The looser kinds are Boolean, and allow every real game and more: only their "unsat" counts."""
 
     EXACT = "integer times and ends"
     PAIRS = "of any two intervals one comes first, but there may be cycles"
@@ -65,7 +65,9 @@ class Sketch:
     def _blocked(self, index: int, now: int) -> str:
         formula = self.formula
         if self.precision is Precision.TIMELESS:
-            hits = [formula.all((self.accepted[o], self.overlap(o, index))) for o in self.near(index) if o != now]
+            hits = [
+                formula.all((self.accepted[o], self.overlap(o, index))) for o in self.near(index) if o != now
+            ]
             return self._perhaps(hits)
         return formula.any(formula.all((self.held(o, now), self.overlap(o, index))) for o in self.near(index))
 
@@ -95,7 +97,9 @@ class Sketch:
         for b in range(self.size):
             for a in self.near(b):
                 if a < b:
-                    self.formula.imply(self.overlap(a, b), *map(self.formula.no, (self.accepted[a], self.accepted[b])))
+                    self.formula.imply(
+                        self.overlap(a, b), *map(self.formula.no, (self.accepted[a], self.accepted[b]))
+                    )
 
     def illegal(self) -> str:
         pairs = ((a, b) for b in range(self.size) for a in self.near(b) if a < b)

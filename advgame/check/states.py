@@ -8,7 +8,7 @@ history again, which also shows whether the player repeats itself.
 from __future__ import annotations
 
 import pickle
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from types import CellType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -155,7 +155,7 @@ class Stepper:
         self.states, self.aliases, self.mark, self.sitting = {}, {}, None, None
 
     def start(self, cube: Cube) -> Mixture | None:
-        """The states after ``start``. The prediction then has the cube for which that is so, and its forks."""
+        """The states after ``start``. The prediction then has their cube, and its forks."""
         self.prediction._assume(cube)
         return self._outcomes(None, None)
 
@@ -209,7 +209,9 @@ class Stepper:
             if state is not None and self.mark == state.mark and held == state.held:
                 after = state
             else:
-                after = self._state(_Step(state, request, self.prediction._cube(), [*map(list, script.trail)]))
+                after = self._state(
+                    _Step(state, request, self.prediction._cube(), [*map(list, script.trail)])
+                )
             self.sitting = after
             if not script.trail:
                 return after.certain
@@ -251,7 +253,9 @@ class Stepper:
         key = self.mark, frozenset(members.items())
         state = self.states.get(key)
         if state is None:
-            state = self.states[key] = State(self.mark, dict(members), self.held._problem._total(members), step)
+            state = self.states[key] = State(
+                self.mark, dict(members), self.held._problem._total(members), step
+            )
             if isinstance(self.mark, bytes) and self.packer.restorable and not (self.use_key or self.slotted):
                 state.content = self.mark
         return state

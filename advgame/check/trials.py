@@ -72,7 +72,7 @@ def run_trial(algorithm: Algorithm, instance: Instance, measure: Measure) -> Tri
             raise MemoryError from None
         fault, details = str(error), getattr(error, "details", "")
         played = match.so_far() if match.so_far else None
-        alg, outcomes = (played.alg, {answers_of(played): 1}) if played else (0, {(): 1})
+        alg, outcomes = played.alg if played else 0, {answers_of(played) if played else (): 1}
     opt, eta = score(instance.prediction, instance.requests, measure)
     values = values_of(instance.problem, instance.requests, tidy(alg), opt, eta)
     return Trial(tuple(instance.prediction), instance.requests, values, outcomes, fault, details)

@@ -71,7 +71,9 @@ def verify(
         job = Job(as_algorithm(algorithm), scope, load_measure(error), crew.stall_seconds)
         why_not = models.objection(job)
         if why_not and (method == "model" or intervals is not None):
-            raise AdvgameError(f"{'intervals=n' if intervals else 'method=model'} needs a Z3 model, but {why_not}")
+            raise AdvgameError(
+                f"{'intervals=n' if intervals else 'method=model'} needs a Z3 model, but {why_not}"
+            )
         if intervals is not None and method in ("code", "search"):
             raise AdvgameError(f"intervals=n is checked by the model, so it cannot go with method={method}")
         climb = Climb(job, crew)
@@ -191,7 +193,9 @@ class Climb:
             raise LimitReached(too_large)
         return trial
 
-    def _by_model(self, claim: Claim, shapes: Sequence[tuple[models.Shape, str]], *, leap: bool) -> Trial | None:
+    def _by_model(
+        self, claim: Claim, shapes: Sequence[tuple[models.Shape, str]], *, leap: bool
+    ) -> Trial | None:
         """Each shape contains those before it. With ``leap`` one worker starts on the last at once."""
         crew, last = self.crew, len(shapes) - 1
         crew.run(models.tie_to_code, self.parcel, isinstance(shapes[0][0], int))
@@ -238,7 +242,9 @@ class Climb:
             crew.progress("local search", done / rounds)
         raise LimitReached("a local search found no counterexample, which proves nothing")
 
-    def _answer(self, status: str, claim: Claim, scope: str, reason: str, found: Counterexample | None) -> Verdict:
+    def _answer(
+        self, status: str, claim: Claim, scope: str, reason: str, found: Counterexample | None
+    ) -> Verdict:
         measure = self.job.measure
         return Verdict(
             status=status,
@@ -253,7 +259,9 @@ class Climb:
 
     def unknown(self, claim: Claim, limit: LimitReached) -> Verdict:
         covered = "" if isinstance(limit, Untrustworthy) else self.covered
-        return self._answer(UNKNOWN, claim, f"finished only {covered}" if covered else "nothing", str(limit), None)
+        return self._answer(
+            UNKNOWN, claim, f"finished only {covered}" if covered else "nothing", str(limit), None
+        )
 
     def verdict(self, claim: Claim, trial: Trial | None) -> Verdict:
         if trial is None:

@@ -49,7 +49,7 @@ def worst_case(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> WorstCase:
-    """Run the algorithm's code on the scope that ``verify`` would. Raises ``LimitReached`` if it cannot finish.
+    """Run the code on the scope that ``verify`` would. Raises ``LimitReached`` if it cannot finish.
 
     >>> from advgame import IntervalScheduling
     >>> worst_case("greedy", IntervalScheduling(3)).ratio
@@ -64,7 +64,9 @@ def worst_case(
         except LimitReached as limit:
             raise LimitReached(f"the worst case is unknown: {limit}") from None
         if fault is not None:
-            raise AdvgameError(f"{fault.fault}, on the input {fault.requests} and the prediction {fault.prediction}")
+            raise AdvgameError(
+                f"{fault.fault}, on the input {fault.requests} and the prediction {fault.prediction}"
+            )
         if not records.worst:
             raise AdvgameError("OPT is 0 on every input of this scope, so there is no ratio")
         trials: list[Trial] = crew.run(_shrunk, climb.parcel, list(records.worst.values()))

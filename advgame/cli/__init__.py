@@ -1,1 +1,58 @@
-"""The command line: parse, call the library, show."""
+"""The command line: parse, call the library, show. Commands import what they need when they run."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import checks, contests, games
+
+app = typer.Typer(
+    help="Online algorithms against adaptive adversaries, with bounds checked by Z3.",
+    epilog="A player is name, file.py:Class or module:Class, then :key=value,key=value. "
+    "Start with: advgame run paper",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"advgame {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+for _command in (
+    games.list_,
+    games.play,
+    games.replay,
+    games.opt,
+    checks.verify,
+    checks.forces,
+    checks.worst,
+    checks.measure,
+    checks.check_opt,
+    checks.solve,
+    checks.frontier,
+    contests.tournament,
+    contests.export,
+    contests.sweep,
+    contests.run,
+):
+    app.command(_command.__name__.strip("_").replace("_", "-"))(_command)
+
+
+def main() -> None:
+    app(prog_name="advgame")

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import ast
 import re
 from typing import Any
 
 from ..errors import AdvgameError, clip, suggest
 from ..game.loading import import_source, parse_settings, read_value
 from ..problems.base import Problem, check_problem
+from ..problems.data import labels_from_data
 from ..problems.independent import IndependentSet
 from ..problems.intervals import IntervalScheduling
 from ..problems.matching import Matching
 from ..problems.numbers import whole
 from ..problems.paths import DisjointPaths
+from ..problems.sets import Request
 from .graphs import read_graph
+
+MAX_TEXT = 100_000
 
 FORMS = {
     "path": "path:M",
@@ -54,3 +59,23 @@ def parse_problem(text: str) -> Problem:
     if kind == "paths":
         return DisjointPaths(read_graph(argument), **rules)
     return (Matching if kind == "matching" else IndependentSet)(read_graph(argument), **rules)
+
+
+def parse_requests(value: object, problem: Problem, name: str) -> list[Request]:
+    """Requests from text such as ``(0,2), (1,3)``, or from a scenario's list of lists."""
+    listed = value
+    if isinstance(value, str):
+        if len(value) > MAX_TEXT:
+            raise AdvgameError(f"{name} has more than the limit of {MAX_TEXT:,} characters")
+        try:
+            listed = ast.literal_eval(f"[{value.strip().removeprefix('{').removesuffix('}')}]")
+        except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+            raise AdvgameError(
+                f"{name} must list requests, as in '(0,2), (1,3)', not {clip(value)!r}"
+            ) from None
+        if value.lstrip().startswith("[") and len(listed) == 1 and isinstance(listed[0], list):
+            listed = listed[0]
+    try:
+        return [problem.normalize(request) for request in labels_from_data(listed)]
+    except (AdvgameError, KeyError, TypeError) as error:
+        raise AdvgameError(f"in {name}: {error}") from None

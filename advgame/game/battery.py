@@ -22,7 +22,9 @@ from .players import Adversary, Algorithm, name_of
 from .record import Game
 
 
-def check_algorithm(algorithm: AlgorithmLike, problems: Iterable[Problem] | None = None, *, games: int = 20) -> int:
+def check_algorithm(
+    algorithm: AlgorithmLike, problems: Iterable[Problem] | None = None, *, games: int = 20
+) -> int:
     """Play seeded random instances of each problem that the algorithm fits, and raise at the first flaw.
 
     Returns the number of games. An algorithm that plays only some problems says so with ``problem.require``.
@@ -34,7 +36,9 @@ def check_algorithm(algorithm: AlgorithmLike, problems: Iterable[Problem] | None
         for _ in range(whole(games, "games", 1)):
             pool = chance.sample(requests, min(len(requests), 12))
             prediction, sequence = ([request for request in pool if chance.random() < 0.7] for _ in range(2))
-            instances.append(Instance(problem, prediction, sorted(sequence) if problem.order == "sorted" else sequence))
+            instances.append(
+                Instance(problem, prediction, sorted(sequence) if problem.order == "sorted" else sequence)
+            )
         try:
             played += _repeatable(template, [(template, instance) for instance in instances])
         except NotApplicable:
@@ -76,7 +80,7 @@ def _repeatable(player: Algorithm | Adversary, pairs: Iterable[tuple[Algorithm, 
         return list(game.prediction), list(game._decisions())
 
     numbered = list(enumerate(pairs))
-    first = {}
+    first: dict[int, object] = {}
     for seed, pair in [entry for entry in numbered for _ in range(2)] + numbered[::-1]:
         game = play(*pair, seed=seed)
         if first.setdefault(seed, course(game)) != course(game):

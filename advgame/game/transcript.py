@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from ..errors import AdvgameError
+from ..errors import Discrepancy
 from ..problems.data import (
     label_from_data,
     label_to_data,
@@ -19,7 +19,7 @@ from ..problems.data import (
 from ..problems.measures import MEASURES, Measure, MeasureLike, eta
 from ..problems.numbers import exact
 from ..problems.sets import Request
-from .documents import PathLike, plain, read_document, reading, write_document
+from .documents import PathLike, plain, reading, write_document
 from .engine import Match, seeded_coins
 from .instance import Instance
 from .loading import load_measure
@@ -30,21 +30,9 @@ from .referee import Accept
 FORMAT = "advgame-transcript"
 
 
-class Discrepancy(AdvgameError):
-    """A saved file is well formed, but what it states is not true."""
-
-
 def save_transcript(game: Game, path: PathLike) -> None:
     """Write a game as JSON, for ``replay``."""
     write_document(path, FORMAT, game_to_data(game))
-
-
-def replay(path: PathLike, *, error: MeasureLike = None) -> Game:
-    """Play a transcript's decisions through the engine again, and compare the scores with the saved ones.
-
-    A game under a user's own error measure is scored with η, unless that measure is given as ``error``.
-    """
-    return game_from_data(read_document(path, FORMAT), str(path), error)
 
 
 def game_to_data(game: Game) -> dict[str, Any]:

@@ -93,7 +93,9 @@ def _node(data: Mapping[str, Any], problem: Problem, count: int) -> Node:
         if type(branch["next"]) is not int or not 0 <= branch["next"] < count:
             raise ValueError(f"there is no node {branch['next']!r}")
         revoke = tuple(problem._as_set(labels_from_data(branch.get("revoke", []))))
-        answer = Accept(route=label_from_data(branch.get("route")), revoke=revoke) if branch["accept"] else None
+        answer = (
+            Accept(route=label_from_data(branch.get("route")), revoke=revoke) if branch["accept"] else None
+        )
         if answer in branches:
             raise ValueError(f"the decision of {branch} has two branches")
         branches[answer] = branch["next"]

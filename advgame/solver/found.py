@@ -81,5 +81,7 @@ class SolvedAlgorithm(Algorithm):
             self.shown |= bit
         options: list[tuple[bool | Accept, int]] = [*ways, (False, holding)]
         budget = max(self._budget, self.shown.bit_count())
-        safe = (answer for answer, after in options if not ways or not minimax.wins(self.shown, after, budget))
+        safe = (
+            answer for answer, after in options if not ways or not minimax.wins(self.shown, after, budget)
+        )
         return next(safe, options[0][0])

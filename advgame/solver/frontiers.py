@@ -71,8 +71,12 @@ class Frontier:
         ratios: dict[bool, list[Number]] = {False: [], True: []}
         for sequence in inputs.longest():
             profits: list[Number] = [0] * len(sequence)
-            for chance, game in all_games(Match(template, Instance(inputs.problem, inputs.prediction or (), sequence))):
-                profits = [total + chance * move.profit for total, move in zip(profits, game.moves, strict=True)]
+            for chance, game in all_games(
+                Match(template, Instance(inputs.problem, inputs.prediction or (), sequence))
+            ):
+                profits = [
+                    total + chance * move.profit for total, move in zip(profits, game.moves, strict=True)
+                ]
             for length, profit in enumerate(profits, 1):
                 if opt := inputs.opt(sequence[:length]):
                     ratios[inputs.is_predicted(sequence[:length])].append(tidy(Fraction(profit) / opt))
@@ -103,7 +107,11 @@ class _Inputs:
             stack: list[Input] = [()]
             while stack:
                 start = stack.pop()
-                more = [r for r in self.problem.requests() if r not in start and (not start or r[0] >= start[-1][0])]
+                more = [
+                    r
+                    for r in self.problem.requests()
+                    if r not in start and (not start or r[0] >= start[-1][0])
+                ]
                 stack += [(*start, request) for request in more]
                 if not more:
                     yield start
@@ -115,7 +123,11 @@ class _Inputs:
         return self._opts[key]
 
     def is_predicted(self, requests: Input) -> bool:
-        return self.prediction is not None and len(requests) == len(self.prediction) and self.prediction == set(requests)
+        return (
+            self.prediction is not None
+            and len(requests) == len(self.prediction)
+            and self.prediction == set(requests)
+        )
 
 
 class _Refuser(Algorithm):
@@ -140,27 +152,37 @@ def frontier(
     if isinstance(source, Problem):
         problem, sequence, scope = source, None, f"all inputs of {source}"
         if problem._count() > (limit := MAX_REQUESTS if problem.order == "any" else MAX_SORTED_REQUESTS):
-            raise LimitReached(f"{problem} has more than the {limit} requests whose orders can all be covered")
+            raise LimitReached(
+                f"{problem} has more than the {limit} requests whose orders can all be covered"
+            )
     else:
         game = play(_Refuser(), source, seed=seed)
         if game.adaptivity != "oblivious":
-            raise AdvgameError(f"{game.adversary} is {game.adaptivity}, and a frontier needs a fixed sequence")
+            raise AdvgameError(
+                f"{game.adversary} is {game.adaptivity}, and a frontier needs a fixed sequence"
+            )
         if len(game.requests) > MAX_SEQUENCE:
             raise LimitReached(f"{game.adversary} sends more than the limit of {MAX_SEQUENCE:,} requests")
         problem, sequence = game.problem, game.requests
         scope = f"the prefixes of the {len(sequence):,} requests of {game.adversary} on {problem}"
         prediction = (game.prediction or None) if prediction is None else prediction
-    inputs = _Inputs(problem, None if prediction is None else frozenset(problem._as_set(prediction)), sequence)
+    inputs = _Inputs(
+        problem, None if prediction is None else frozenset(problem._as_set(prediction)), sequence
+    )
     with Crew(timeout, 1) as crew:
         ratio, curve, hard = crew.run(_solve, Parcel.of(inputs, "the problem"))
-    return Frontier(f"{scope}; by linear programming, confirmed in exact fractions", ratio, curve, hard, inputs)
+    return Frontier(
+        f"{scope}; by linear programming, confirmed in exact fractions", ratio, curve, hard, inputs
+    )
 
 
 def _profits_of_intervals(program: Program, problem: Problem, sequence: Input) -> Iterator[tuple[Input, Row]]:
     """Chances of acceptance that sum to at most 1 over each point are a mixture of disjoint sets."""
     chances = [program.variable() for _ in sequence]
     for point in sorted({start for start, _ in sequence}):
-        program.add({x: 1 for x, (start, end) in zip(chances, sequence, strict=True) if start <= point < end}, 1)
+        program.add(
+            {x: 1 for x, (start, end) in zip(chances, sequence, strict=True) if start <= point < end}, 1
+        )
     before: dict[int, Number] = {}
     for length, chance in enumerate(chances, 1):
         total = program.variable()
@@ -181,7 +203,7 @@ def _profits_of_flows(program: Program, inputs: _Inputs) -> Iterator[tuple[Input
         for length in range(1, len(sequence) + 1):
             if (prefix := sequence[:length]) in flows:
                 continue
-            flows[prefix] = after = defaultdict(list)
+            after = flows[prefix] = defaultdict[int, list[int]](list)
             for holding, sources in flows[prefix[:-1]].items():
                 targets = {to for _, to in holdings.options[holding][universe.requests.index(prefix[-1])]}
                 if not targets:
@@ -204,7 +226,9 @@ def _solve(parcel: Parcel) -> tuple[Number, tuple[Point, ...], dict[Input, Numbe
     simple = inputs.sequence is not None and isinstance(problem, IntervalScheduling) and not problem.revocable
     rows, predicted = {}, False
     for requests, profit in (
-        _profits_of_intervals(program, problem, inputs.sequence or ()) if simple else _profits_of_flows(program, inputs)
+        _profits_of_intervals(program, problem, inputs.sequence or ())
+        if simple
+        else _profits_of_flows(program, inputs)
     ):
         if opt := inputs.opt(requests):
             lost = {variable: -weight for variable, weight in profit.items()}
@@ -235,7 +259,9 @@ def _solve(parcel: Parcel) -> tuple[Number, tuple[Point, ...], dict[Input, Numbe
 def _without_flat_corners(points: Sequence[tuple[Number, Number]]) -> tuple[Point, ...]:
     kept: list[tuple[Number, Number]] = []
     for b, a in points:
-        if len(kept) > 1 and (b - kept[-2][0]) * (kept[-1][1] - kept[-2][1]) == (kept[-1][0] - kept[-2][0]) * (a - kept[-2][1]):
+        if len(kept) > 1 and (b - kept[-2][0]) * (kept[-1][1] - kept[-2][1]) == (
+            kept[-1][0] - kept[-2][0]
+        ) * (a - kept[-2][1]):
             kept.pop()
         if not kept or b > kept[-1][0]:
             kept.append((b, a))

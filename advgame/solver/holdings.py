@@ -38,7 +38,9 @@ class Holdings:
                     self.options[-1][index].append((answer, number))
                     transitions += 1
                     if len(schedules) > limit or transitions > MAX_TRANSITIONS:
-                        raise LimitReached(f"an algorithm on {problem} has too many different holdings and moves")
+                        raise LimitReached(
+                            f"an algorithm on {problem} has too many different holdings and moves"
+                        )
 
     def _key(self, held: Schedule) -> Hashable:
         problem, universe = self.universe.problem, self.universe

@@ -84,7 +84,12 @@ def may_fail(board: Board, target: Target, shown: int, to_come: int, room: int, 
             small, large = max(small, now - reach), min(large, now + reach + 1)
     inside = 0
     for alg, sign in ((high + 1, 1), (low, -1)):
-        inside += sign * (sums[alg, most, large] - sums[alg, least, large] - sums[alg, most, small] + sums[alg, least, small])
+        inside += sign * (
+            sums[alg, most, large]
+            - sums[alg, least, large]
+            - sums[alg, most, small]
+            + sums[alg, least, small]
+        )
     return bool(inside > 0)
 
 
@@ -140,7 +145,9 @@ def wins(board: Board, target: Target, shown: int, holding: int, budget: int, me
                 won = budget >= winning
             elif has_failed(board, target, shown, alg):
                 won = True
-            elif not room or not may_fail(board, target, shown, allowed, room, 0 if board.revocable else alg, top):
+            elif not room or not may_fail(
+                board, target, shown, allowed, room, 0 if board.revocable else alg, top
+            ):
                 won = False
             elif board.postpone and finish(board, target, shown, holding, budget, stack) >= 0:
                 won = True
@@ -157,7 +164,10 @@ def wins(board: Board, target: Target, shown: int, holding: int, budget: int, me
                 some, request = untried & target.prediction or untried, 0
                 while some and not some >> request & 1:
                     request += 1
-                stack[depth, 2], option = untried & ~(1 << request), board.first_option[holding * board.size + request]
+                stack[depth, 2], option = (
+                    untried & ~(1 << request),
+                    board.first_option[holding * board.size + request],
+                )
             rejection = board.first_option[holding * board.size + request + 1]
             if not settled and option <= rejection:
                 stack[depth, 3], stack[depth, 4] = request, option

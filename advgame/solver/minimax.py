@@ -49,12 +49,21 @@ class Minimax:
         universe = self.universe
         self.top = max(universe.feasible.values())
         if self.top > MAX_PROFIT:
-            raise LimitReached(f"OPT can be {self.top:,} on {self.problem}; games are solved up to {MAX_PROFIT}")
+            raise LimitReached(
+                f"OPT can be {self.top:,} on {self.problem}; games are solved up to {MAX_PROFIT}"
+            )
         self.holdings = Holdings(universe, 1 << kernel.HOLDING_BITS)
         self.board = _board(universe, self.holdings)
         slots = next((p for p in _PRIMES if p > 4 << universe.size), _PRIMES[-1])
-        self._memo, self._stack = numpy.zeros((slots, 2), numpy.int64), numpy.zeros((universe.size + 3, 7), numpy.int64)
-        self._wins, self._finish = kernel.compiled() if universe.size >= _COMPILED_FROM else (kernel.wins, kernel.finish)
+        self._memo, self._stack = (
+            numpy.zeros((slots, 2), numpy.int64),
+            numpy.zeros((universe.size + 3, 7), numpy.int64),
+        )
+        self._wins: Any
+        self._finish: Any
+        self._wins, self._finish = (
+            kernel.compiled() if universe.size >= _COMPILED_FROM else (kernel.wins, kernel.finish)
+        )
         self._tables: dict[object, tuple[Any, Any]] = {}
 
     def aim(self, prediction: int) -> None:
@@ -76,7 +85,9 @@ class Minimax:
         if (values, anchor) not in self._tables:
             self._tables[values, anchor] = self._failures(values, anchor)
         stamp = self._target.stamp + 1 if self._target else 1
-        self._target = kernel.Target(prediction, numpy.array(errors, numpy.int64), *self._tables[values, anchor], stamp)
+        self._target = kernel.Target(
+            prediction, numpy.array(errors, numpy.int64), *self._tables[values, anchor], stamp
+        )
 
     def _failures(self, errors: tuple[Number, ...], predicted_opt: int | None) -> tuple[Any, Any]:
         """Where the claim fails. OPT is within η of the prediction's OPT, which rules out the other cells."""
@@ -85,7 +96,9 @@ class Minimax:
         fails = numpy.zeros((self.top + 1, self.top + 1, len(errors), counts, lengths), numpy.bool_)
         for alg, opt, error, n, k in product(*map(range, fails.shape)):
             if alg <= opt and (predicted_opt is None or abs(opt - predicted_opt) <= error):
-                fails[alg, opt, error, n, k] = self.claim.fails(Values(alg, opt, errors[error], self.problem.m, n, k))
+                fails[alg, opt, error, n, k] = self.claim.fails(
+                    Values(alg, opt, errors[error], self.problem.m, n, k)
+                )
         sums = fails.any(axis=(3, 4)).astype(numpy.int64).cumsum(0).cumsum(1).cumsum(2)
         return fails, numpy.pad(sums, (1, 0))
 
@@ -102,13 +115,19 @@ class Minimax:
         if budget == shown.bit_count():
             return None
         allowed, options = int(kernel.to_come(self.board, shown)), self.holdings.options[holding]
-        if self.board.postpone and (end := int(self._finish(self.board, self._target, shown, holding, budget, self._stack))) >= 0:
+        if (
+            self.board.postpone
+            and (end := int(self._finish(self.board, self._target, shown, holding, budget, self._stack))) >= 0
+        ):
             allowed = end & ~shown
         return next(
             index
             for index in range(self.universe.size)
             if allowed >> index & 1
-            if all(self.wins(shown | 1 << index, to, budget) for to in (*(to for _, to in options[index]), holding))
+            if all(
+                self.wins(shown | 1 << index, to, budget)
+                for to in (*(to for _, to in options[index]), holding)
+            )
         )
 
 
@@ -119,7 +138,9 @@ def _board(universe: Universe, holdings: Holdings) -> kernel.Board:
     for (start, end), bit in universe.bit.items() if isinstance(problem, IntervalScheduling) else ():
         by_length[end - start] = by_length.get(end - start, 0) | bit
     in_order = problem.order == "sorted"
-    not_before = [universe.mask(r for r in requests if not in_order or r[0] >= request[0]) for request in requests]
+    not_before = [
+        universe.mask(r for r in requests if not in_order or r[0] >= request[0]) for request in requests
+    ]
     words = []  # each has up to 63 feasible sets of one profit
     for profit in sorted(set(universe.feasible.values()), reverse=True):
         masks = [mask for mask, worth in universe.feasible.items() if worth == profit]

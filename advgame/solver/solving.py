@@ -80,7 +80,7 @@ def best_constant(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> BestConstant:
-    """Raise c to what each winning adversary forces, until none wins. Raises ``LimitReached`` if it cannot."""
+    """Raise c to what each winning adversary forces, until none wins. May raise ``LimitReached``."""
     scope, lower = Scope.of(problem, prediction, max_requests, max_predicted), None
     constant: Number = 0
     with Crew(timeout, workers, progress) as crew:
@@ -110,9 +110,12 @@ class _Search:
 
         scope, crew, why = self.scope, self.crew, ""
         verdict = Verdict(
-            status=UNKNOWN, subject=f"the best deterministic algorithm on {scope.problem}", claim=self.claim.text,
-            scope="nothing", method="game search",
-        )  # fmt: skip
+            status=UNKNOWN,
+            subject=f"the best deterministic algorithm on {scope.problem}",
+            claim=self.claim.text,
+            scope="nothing",
+            method="game search",
+        )
         note = "" if self.measure is eta else f"; η is the error measure {measure_name(self.measure)}"
         try:
             minimax = Minimax(scope.problem, self.claim, self.measure)
@@ -127,21 +130,31 @@ class _Search:
                 crew.cancel()
             if self.best is None:
                 classes = f" ({self.done:,} up to symmetry)" if self.symmetric else ""
-                words = f"{scope.words().replace(', every input', f'{classes}, every input', 1)}; by a complete game search"
+                words = scope.words().replace(", every input", f"{classes}, every input", 1)
+                words += "; by a complete game search"
                 algorithm = SolvedAlgorithm(minimax, budget)
-                return attrs.evolve(verdict, status=HOLDS, scope=words + note, algorithm=algorithm, seconds=crew.seconds)
+                return attrs.evolve(
+                    verdict, status=HOLDS, scope=words + note, algorithm=algorithm, seconds=crew.seconds
+                )
             crew.deadline = max(crew.deadline, crew.began + crew.seconds + 20)
             nodes, leaves = crew.run(_proof, parcel, self.best[2], self.best[0])
         except LimitReached as limit:
             covered = f"finished only {self.done:,} of the predictions" if self.done else "nothing"
             return attrs.evolve(verdict, scope=covered, reason=str(limit), seconds=crew.seconds)
         predicted = tuple(minimax.universe.members(self.best[2]))
-        certificate = Certificate(scope.problem, predicted, self.claim.text, measure_name(self.measure), nodes)
-        fewest = f"fewer may do for another prediction, since {why}" if why else f"none does with fewer, in {scope.words()}"
+        certificate = Certificate(
+            scope.problem, predicted, self.claim.text, measure_name(self.measure), nodes
+        )
+        fewest = (
+            f"fewer may do for another prediction, since {why}"
+            if why
+            else f"none does with fewer, in {scope.words()}"
+        )
         return attrs.evolve(
             verdict,
             status=REFUTED,
-            scope=f"every deterministic algorithm; by a game search, confirmed by the certificate checker and Z3{note}",
+            scope="every deterministic algorithm; by a game search, "
+            f"confirmed by the certificate checker and Z3{note}",
             reason=f"an adversary breaks the claim with at most {self.best[0]} requests; {fewest}",
             adversary=SolvedAdversary(certificate, leaves),
             leaves=tuple(leaves),

@@ -46,15 +46,18 @@ class Cluster:
         except ImportError:
             raise AdvgameError("a scheduler needs dask: install advgame with the extra [cluster]") from None
         self.address, self.memory = address, memory
+        connect: Any = Client
         try:
-            self._client: Any = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+            self._client = connect(address, timeout=10, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise AdvgameError(f"cannot reach the scheduler {address}: {clip(str(error), 200)}") from None
         try:
             self._client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
         except TimeoutError:
             self._client.close()
-            raise AdvgameError(f"the scheduler {address} has had no worker for {_PATIENCE_SECONDS} s") from None
+            raise AdvgameError(
+                f"the scheduler {address} has had no worker for {_PATIENCE_SECONDS} s"
+            ) from None
         self.size = 2 * sum(self._client.nthreads().values())
         self._tasks: dict[Any, Task] = {}
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()

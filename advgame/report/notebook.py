@@ -1,0 +1,47 @@
+"""How results draw themselves in Jupyter."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..arena.results import Results
+from ..arena.sweeps import Sweep
+from ..check.verdict import Verdict
+from ..game.record import Game
+from ..solver.frontiers import Frontier
+from . import page, tables
+from .findings import Finding
+from .lanes import MAX_LANES
+from .pictures import game_figure
+
+
+def _html(parts: list[Any]) -> str:
+    return page.template("fragment.html").render(parts=parts)
+
+
+def game_html(game: Game) -> str:
+    picture = page.Picture(
+        game_figure(game), f"{game.algorithm} against {game.adversary}: {tables.scores(game)}."
+    )
+    return _html([picture, *([tables.moves(game)] if len(game.requests) <= MAX_LANES else [])])
+
+
+def verdict_html(verdict: Verdict) -> str:
+    lines = [
+        f"{verdict.status}: {verdict.claim}, for {verdict.subject}",
+        f"Scope: {verdict.scope}",
+        verdict.reason,
+    ]
+    return _html([*filter(None, lines), *page.finding_parts(Finding("", verdict))])
+
+
+def results_html(results: Results) -> str:
+    return _html([tables.standings(results), page.heat_picture(results)])
+
+
+def sweep_html(sweep: Sweep) -> str:
+    return _html(page.sweep_parts(sweep))
+
+
+def frontier_html(frontier: Frontier) -> str:
+    return _html(page.frontier_parts(frontier, {}))
