@@ -76,6 +76,11 @@ def has_state_key(algorithm: Algorithm) -> bool:
     return "state_key" in vars(type(algorithm))
 
 
+def _suits_families(requests: int, open_requests: int) -> bool:
+    """Whether going through a cube's predictions one by one is quicker than asking Z3 about them all."""
+    return requests <= 10 or (requests <= 16 and open_requests <= 4) or (requests <= 18 and not open_requests)
+
+
 class Explorer:
     def __init__(self, job: Job, stage: Stage) -> None:
         self.job, scope = job, job.scope
@@ -192,8 +197,7 @@ class Explorer:
         free = self.universe.everything & ~cube.known
         if not (scope.perfect or self._needs_each_prediction()):
             free &= diagram.asked
-        cheap = size <= 10 or (size <= 16 and free.bit_count() <= 4) or (size <= 18 and not free)
-        if not cheap and not (self._calls_measure() and size <= families.MAX_REQUESTS):
+        if not _suits_families(size, free.bit_count()) and not (self._calls_measure() and size <= families.MAX_REQUESTS):
             query = PathQuery(diagram, cube, scope, self.job.measure)
             while witness := query.find(self.goal):
                 yield witness

@@ -21,6 +21,7 @@ from ..workers import system
 from ..workers.parcels import CACHED_FUNCTION
 
 _CHANCE = ("random", "_random", "secrets", "uuid", "time", "datetime", "numpy.random")
+_CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
 _SMALL = 200
 _MAX_THINGS = 500_000
 
@@ -47,8 +48,17 @@ class Surroundings:
         self._owners: dict[int, type] = {}
         reach, mentioned, modules = Reach(template), set[str](), []
         queue = deque([("self", template)] + ([("self.problem", problem)] if problem is not None else []))
-        while queue:
+        classes = [kind.__name__ for kind in type(template).__mro__]
+        constructors = {f"{kind}.{method}" for kind in classes for method in _CONSTRUCTORS}
+        # The player's own constructor has already run. It matters only if the code can make another player.
+        dormant: list[tuple[str, Any]] = []
+        while queue or (dormant and not mentioned.isdisjoint([*classes, *_CONSTRUCTORS, "type", "__class__"])):
+            if not queue:
+                queue, dormant, constructors = deque(dormant), [], set()
             name, thing = queue.popleft()
+            if name in constructors:
+                dormant.append((name, thing))
+                continue
             if isinstance(thing, ATOMS) or id(thing) in self.things:
                 continue
             self.things[id(thing)] = thing

@@ -1,0 +1,70 @@
+"""Files that a release has written must open in every later one. Samples are never changed, only added."""
+
+import json
+import shutil
+import sqlite3
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from test_problems import Coprime
+
+import advgame
+from advgame import AdvgameError, Discrepancy, Instance, replay
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def test_transcripts_of_version_1():
+    routed, revoked = replay(SAMPLES / "transcript-routes-v1.json"), replay(SAMPLES / "transcript-revocation-v1.json")
+    assert (routed.alg, routed.eta, routed.accepted.route((0, 2))) == (2, 0, (0, 4, 3, 2))
+    assert (revoked.alg, revoked.opt, revoked.moves[1].revoked) == (3, 4, ((0, 1),))
+
+
+def test_a_counterexample_of_version_1():
+    found = replay(SAMPLES / "counterexample-v1.json")
+    assert (found.alg, found.opt, found.claim) == (Fraction(1, 2), 1, "ALG >= 0.6*OPT")
+
+
+def test_a_certificate_of_version_1():
+    verdict = replay(SAMPLES / "certificate-v1.json")
+    assert verdict.status == "refuted" and advgame.forces(verdict.adversary, "eta >= 1 and ALG <= OPT - 2*eta")
+
+
+def test_a_scenario_of_version_1():
+    result = advgame.run_scenario(SAMPLES / "scenario-v1.toml")
+    assert result and (len(result.checks), len(result.tournament), len(result.sweeps)) == (6, 4, 1)
+
+
+def test_a_result_store_of_version_1(tmp_path):
+    results = advgame.Results(shutil.copy(SAMPLES / "results-v1.sqlite", tmp_path))
+    assert [row.status for row in results] == ["ok", "ok", "ok", "ok", "n/a", "ok"]
+    assert results.games[3].expected_alg == Fraction(4, 3)
+    assert all(results.replay(row).alg == row.alg for row in results if row.status == "ok")
+    with sqlite3.connect(tmp_path / "results-v1.sqlite") as store:
+        store.execute("PRAGMA user_version = 99")
+    with pytest.raises(AdvgameError, match="upgrade"):
+        advgame.Results(tmp_path / "results-v1.sqlite")
+
+
+def test_a_users_own_problem_is_replayed_without_its_code(tmp_path):
+    advgame.save_transcript(advgame.play("greedy", Instance(Coprime(), [4], [6, 4, 9, 5])), tmp_path / "game.json")
+    game = replay(tmp_path / "game.json")
+    assert (game.alg, game.opt, game.eta) == (11, 18, 14)
+
+
+@pytest.mark.parametrize(
+    ("sample", "change", "error", "message"),
+    [
+        ("transcript-routes", {"alg": 1}, Discrepancy, "states alg = 1"),
+        ("transcript-routes", {"version": 2}, AdvgameError, "upgrade"),
+        ("transcript-routes", {"moves": 7}, AdvgameError, "damaged"),
+        ("counterexample", {"alg": 0}, Discrepancy, "its games give 1/2"),
+        ("counterexample", {"claim": "ALG >= 0"}, Discrepancy, "no counterexample"),
+        ("certificate", {"error": "evil.py:run"}, AdvgameError, "unknown error measure"),
+    ],
+)
+def test_changed_files_are_refused(tmp_path, sample, change, error, message):
+    (tmp_path / "file.json").write_text(json.dumps(json.loads((SAMPLES / f"{sample}-v1.json").read_text()) | change))
+    with pytest.raises(error, match=message):
+        replay(tmp_path / "file.json")
