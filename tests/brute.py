@@ -18,7 +18,10 @@ def subsets(items):
 def routes(problem, request):
     """The sets of edges, or else of conflicts, that a request can occupy."""
     if isinstance(problem, DisjointPaths):
-        return [frozenset(map(frozenset, pairwise(path))) for path in networkx.all_simple_paths(problem.graph, *request)]
+        return [
+            frozenset(map(frozenset, pairwise(path)))
+            for path in networkx.all_simple_paths(problem.graph, *request)
+        ]
     rivals = (other for other in problem.requests() if other != request and problem.conflict(request, other))
     return [frozenset(frozenset((request, other)) for other in rivals)]
 
@@ -42,13 +45,19 @@ def outcomes(algorithm, problem, among):
     opt, found = optimum(problem), set()
     orders = set(permutations(among))
     if problem.order == "sorted":
-        orders = {tuple(sorted(order, key=lambda r: r[0])) for some in subsets(among) for order in permutations(some)}
+        orders = {
+            tuple(sorted(order, key=lambda r: r[0]))
+            for some in subsets(among)
+            for order in permutations(some)
+        }
     for prediction in map(frozenset, subsets(among)):
         results = {(frozenset(), 0)}
         for order in orders:
             games = list(all_games(Match(algorithm, Instance(problem, prediction, order), lambda *_: 0)))
             for step in range(len(order)):
-                results.add((frozenset(order[: step + 1]), sum(p * game.moves[step].profit for p, game in games)))
+                results.add(
+                    (frozenset(order[: step + 1]), sum(p * game.moves[step].profit for p, game in games))
+                )
         found |= {(prediction, sent, alg, opt(sent), opt(sent ^ prediction)) for sent, alg in results}
     return found
 

@@ -5,7 +5,14 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
 settings.load_profile("seeded")
 
 
@@ -28,8 +35,10 @@ def cli(tmp_path):
 
     def run(*arguments, **options):
         command = [sys.executable, "-m", "advgame", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=200, **options)
-        assert 'advgame/cli/' not in done.stderr, done.stderr
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, encoding="utf-8", timeout=200, **options
+        )
+        assert "advgame/cli/" not in done.stderr, done.stderr
         return done
 
     return run

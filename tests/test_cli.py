@@ -17,10 +17,41 @@ JOBS = "start,end\n0,2\n1,3\n2,4\n3,5\n"
         (["list"], 0, {}, "trust-greedy"),
         (["play", "greedy", "phases:p=1"], 0, {"alg": 1, "ratio": "1/4"}, "████████████████│ held"),
         (["play", "greedy", "random:n=500"], 0, {"adaptivity": "oblivious"}, "500 requests:"),
-        (["opt", "jobs.csv", "--prediction", "-", "--certify"], 0, {"intervals": 4, "opt": 2, "eta": 2}, "holds: OPT == 2 and eta == 2"),
-        (["verify", "trust", "--on", "path:3", "--claim", BOUND], 1, {"status": "refuted"}, "result = play('trust'"),
-        (["verify", "trust", "--on", "path:3", "--claim", BOUND, "--prediction", "(0,1)"], 0, {"status": "holds"}, "{(0, 1)}"),
-        (["verify", "greedy", "--on", "path:9", "--claim", "ALG <= OPT", "--method", "search", "--tries", 1], 3, {"status": "unknown"}, "proves nothing"),
+        (
+            ["opt", "jobs.csv", "--prediction", "-", "--certify"],
+            0,
+            {"intervals": 4, "opt": 2, "eta": 2},
+            "holds: OPT == 2 and eta == 2",
+        ),
+        (
+            ["verify", "trust", "--on", "path:3", "--claim", BOUND],
+            1,
+            {"status": "refuted"},
+            "result = play('trust'",
+        ),
+        (
+            ["verify", "trust", "--on", "path:3", "--claim", BOUND, "--prediction", "(0,1)"],
+            0,
+            {"status": "holds"},
+            "{(0, 1)}",
+        ),
+        (
+            [
+                "verify",
+                "greedy",
+                "--on",
+                "path:9",
+                "--claim",
+                "ALG <= OPT",
+                "--method",
+                "search",
+                "--tries",
+                1,
+            ],
+            3,
+            {"status": "unknown"},
+            "proves nothing",
+        ),
         (["forces", "phases:p=1", "--claim", "ALG <= OPT - eta"], 0, {"status": "holds"}, "└─ reject"),
         (["worst", "greedy", "--on", "path:2"], 0, {"ratio": "1/2"}, "is 1/2"),
         (["measure", "hamming", "--on", "path:2"], 1, {"status": "refuted"}, "refuted: lipschitz_complete"),
@@ -54,26 +85,48 @@ def test_what_is_saved_can_be_replayed(cli, arguments, key, value):
 
 
 def test_a_tournament_is_exported_and_replayed(cli, tmp_path):
-    assert cli("tournament", "--algorithm", "greedy", "--adversary", "phases:p=1..2", "--out", "out").returncode == 0
-    assert (tmp_path / "out" / "report.html").exists() and "ALG 2, OPT 8" in cli("replay", "out", "--game", 2).stdout
-    assert cli("export", "out", "t.tex").returncode == 0 and "greedy & 2 & 0 & 0.250" in (tmp_path / "t.tex").read_text()
+    assert (
+        cli("tournament", "--algorithm", "greedy", "--adversary", "phases:p=1..2", "--out", "out").returncode
+        == 0
+    )
+    assert (tmp_path / "out" / "report.html").exists() and "ALG 2, OPT 8" in cli(
+        "replay", "out", "--game", 2
+    ).stdout
+    assert (
+        cli("export", "out", "t.tex").returncode == 0
+        and "greedy & 2 & 0 & 0.250" in (tmp_path / "t.tex").read_text()
+    )
 
 
 def test_mistakes(cli, tmp_path):
-    head = "import advgame\nclass Mine(advgame.Algorithm):\n    def decide(self, request):\n        print('noise')\n"
+    head = "import advgame\nclass Mine(advgame.Algorithm):\n    def decide(self, request):\n"
+    head += "        print('noise')\n"
     (tmp_path / "raises.py").write_text(head + "        return {}[request]\n")
     (tmp_path / "cheats.py").write_text(head + "        return True\n")
     raised, cheated = cli("play", "raises.py", "phases"), cli("play", "cheats.py:Mine", "phases", "--json")
-    assert raised.returncode == 2 and raised.stderr.count('File "') == 1 and 'raises.py", line 5' in raised.stderr
+    assert (
+        raised.returncode == 2
+        and raised.stderr.count('File "') == 1
+        and 'raises.py", line 5' in raised.stderr
+    )
     assert cheated.returncode == 1 and "step 2" in json.loads(cheated.stdout)["error"]
-    for arguments in (["play", "gredy", "phases"], ["replay", "raises.py"], ["opt", "missing.csv"], ["run", "papr"], ["verify", "trust"]):
+    for arguments in (
+        ["play", "gredy", "phases"],
+        ["replay", "raises.py"],
+        ["opt", "missing.csv"],
+        ["run", "papr"],
+        ["verify", "trust"],
+    ):
         done = cli(*arguments)
         assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
 
 
 def test_ctrl_c_ends_a_check_and_its_workers():
     arguments = ["verify", "trust-greedy", "--on", "path:18", "--claim", BOUND, "--method", "model"]
-    process = subprocess.Popen([sys.executable, "-m", "advgame", *arguments], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler))
+    process = subprocess.Popen(
+        [sys.executable, "-m", "advgame", *arguments],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
     while not (workers := psutil.Process(process.pid).children()):
         time.sleep(0.05)
     time.sleep(2)

@@ -9,8 +9,18 @@ import pytest
 
 import advgame
 from advgame import (
-    Accept, Adversary, AdvgameError, Algorithm, Copies, DisjointPaths, IllegalMove, Instance, IntervalScheduling,
-    PlayerError, expect, play,
+    Accept,
+    Adversary,
+    AdvgameError,
+    Algorithm,
+    Copies,
+    DisjointPaths,
+    IllegalMove,
+    Instance,
+    IntervalScheduling,
+    PlayerError,
+    expect,
+    play,
 )
 from advgame.game.loading import registered
 
@@ -38,7 +48,11 @@ def adversary(*requests, problem=PATH):
 def test_scores_and_adaptivity():
     game = play("greedy", LongThenShort())
     assert (game.alg, game.opt, game.eta, game.gamma, game.ratio) == (1, 4, 3, Fraction(3, 4), Fraction(1, 4))
-    assert [play("trust", other).adaptivity for other in ("dyadic", LongThenShort, "trust-breaker")] == ["oblivious", "adaptive", "plan-aware"]
+    assert [play("trust", other).adaptivity for other in ("dyadic", LongThenShort, "trust-breaker")] == [
+        "oblivious",
+        "adaptive",
+        "plan-aware",
+    ]
     empty = play("greedy", Instance(PATH, [(0, 1)], []))
     assert (empty.eta, empty.gamma, empty.ratio) == (1, None, None)
 
@@ -113,7 +127,10 @@ def test_templates_stay_fresh(decorate):
 
 def test_routes_matter():
     problem = DisjointPaths(networkx.cycle_graph(4))
-    game = play(algorithm(lambda self, r: r == (0, 1) and Accept(route=[1, 2, 3, 0])), Instance(problem, [], [(1, 0), (0, 2)]))
+    game = play(
+        algorithm(lambda self, r: r == (0, 1) and Accept(route=[1, 2, 3, 0])),
+        Instance(problem, [], [(1, 0), (0, 2)]),
+    )
     assert game.accepted.route((0, 1)) == (0, 3, 2, 1)
     assert [move.outcome for move in game.moves] == ["accepted", "blocked"]
 
@@ -122,12 +139,17 @@ def test_simulation_has_its_own_holdings():
     def start(self):
         self.shadow = self.simulate(advgame.algorithms.Greedy())
 
-    game = play(algorithm(lambda self, r: not self.shadow.offer(r) and self.fits(r), start), Instance(PATH, [], [(0, 4), (0, 1), (1, 2)]))
+    game = play(
+        algorithm(lambda self, r: not self.shadow.offer(r) and self.fits(r), start),
+        Instance(PATH, [], [(0, 4), (0, 1), (1, 2)]),
+    )
     assert list(game.accepted) == [(0, 1), (1, 2)]
 
 
 def test_expectation_is_exact():
-    mean = expect(algorithm(lambda self, r: self.fits(r) and self.coins.flip(Fraction(1, 3))), LongThenShort())
+    mean = expect(
+        algorithm(lambda self, r: self.fits(r) and self.coins.flip(Fraction(1, 3))), LongThenShort()
+    )
     assert mean.distribution == {(0, 1, 1): Fraction(2, 3), (1, 4, 3): Fraction(1, 3)}
     assert (mean.alg, mean.opt, mean.ratio) == (Fraction(1, 3), 2, Fraction(1, 6))
     with pytest.raises(AdvgameError, match=r"coins\.rng"):
@@ -145,14 +167,19 @@ def test_every_algorithm_passes_the_battery(name):
     assert advgame.check_algorithm(name, games=8) > 0
 
 
-@pytest.mark.parametrize("name", [*registered(Adversary), "star8:p=2,shape=tree", "star8:on=matching", "phases:on=independent-set"])
+@pytest.mark.parametrize(
+    "name", [*registered(Adversary), "star8:p=2,shape=tree", "star8:on=matching", "phases:on=independent-set"]
+)
 def test_every_adversary_passes_the_battery(name):
     assert advgame.check_adversary(name, games=8) > 0
 
 
 def test_the_battery_catches_broken_players():
     seen, chance = set(), random.Random(0)
-    for decide in (lambda self, r: not (r in seen or seen.add(r)) and self.fits(r), lambda self, r: chance.random() < 0.5 and self.fits(r)):
+    for decide in (
+        lambda self, r: not (r in seen or seen.add(r)) and self.fits(r),
+        lambda self, r: chance.random() < 0.5 and self.fits(r),
+    ):
         with pytest.raises(AdvgameError, match="two different games"):
             advgame.check_algorithm(algorithm(decide))
     with pytest.raises(IllegalMove):

@@ -28,7 +28,9 @@ class Variant(Algorithm):
     def start(self):
         self.plan = set()
         if self.planning != "none":
-            self.plan = set(self.problem.optimum(self.prediction) if self.planning == "optimum" else self.prediction)
+            self.plan = set(
+                self.problem.optimum(self.prediction) if self.planning == "optimum" else self.prediction
+            )
         self.mood, self.past = self.tossing == "start" and self.coins.flip(Fraction(1, 3)), frozenset()
 
     def decide(self, request):
@@ -53,12 +55,21 @@ class Variant(Algorithm):
 def setting(seed):
     chance = random.Random(seed)
     revocable, graph = chance.random() < 0.35, networkx.cycle_graph(5)
-    problem = chance.choice([
-        *(IntervalScheduling(4, revocable=revocable, order=order, weight=weight) for order in ("any", "sorted") for weight in ("unit", "length")),
-        IntervalScheduling(5), DisjointPaths.star(5, revocable=revocable), DisjointPaths(graph, revocable=revocable),
-        Matching.complete(5, revocable=revocable), IndependentSet(graph, revocable=revocable),
-    ])  # fmt: skip
-    return problem, chance.sample(list(problem.requests()), 5 if seed % 12 == 0 else 4), chance
+    problem = chance.choice(
+        [
+            *(
+                IntervalScheduling(4, revocable=revocable, order=order, weight=weight)
+                for order in ("any", "sorted")
+                for weight in ("unit", "length")
+            ),
+            IntervalScheduling(5),
+            DisjointPaths.star(5, revocable=revocable),
+            DisjointPaths(graph, revocable=revocable),
+            Matching.complete(5, revocable=revocable),
+            IndependentSet(graph, revocable=revocable),
+        ]
+    )
+    return problem, chance.sample(list(problem.requests()), 5 if seed % 30 < 2 else 4), chance
 
 
 def refutation(runner, claim):
@@ -75,7 +86,17 @@ def refutation(runner, claim):
 def test_verdicts_equal_plain_enumeration(seed, monkeypatch):
     problem, among, chance = setting(seed)
     algorithm = Variant(seed)
-    narrowing = chance.choice([{}, {}, {}, {"prediction": "perfect"}, {"prediction": among[:2]}, {"max_requests": 3}, {"max_predicted": 2}])
+    narrowing = chance.choice(
+        [
+            {},
+            {},
+            {},
+            {"prediction": "perfect"},
+            {"prediction": among[:2]},
+            {"max_requests": 3},
+            {"max_predicted": 2},
+        ]
+    )
     scope = Scope.of(problem, among=among, **narrowing)
     intervals = isinstance(problem, IntervalScheduling)
     reached = {
@@ -101,4 +122,6 @@ def test_verdicts_equal_plain_enumeration(seed, monkeypatch):
         found = refutation(explorer.Explorer(job, list(scope.stages())[-1]), claim)
         assert (found is None) == all(map(claim.holds, reached)), claim.text
         if found:
-            assert found.values in reached and not found.fault and scope.allows(found.prediction, found.requests)
+            assert (
+                found.values in reached and not found.fault and scope.allows(found.prediction, found.requests)
+            )

@@ -6,12 +6,22 @@ import networkx
 import pytest
 
 import advgame
-from advgame import Adversary, DisjointPaths, IllegalMove, Instance, IndependentSet, IntervalScheduling, forces
+from advgame import (
+    Adversary,
+    DisjointPaths,
+    IllegalMove,
+    IndependentSet,
+    Instance,
+    IntervalScheduling,
+    forces,
+)
 
 
 def test_a_failing_leaf_refutes_and_is_marked():
     verdict = forces("star8", "ALG <= 1")
-    assert verdict.status == "refuted" and verdict.tree.count("✗") == 6 == sum(not leaf.holds for leaf in verdict.leaves)
+    assert verdict.status == "refuted" and verdict.tree.count("✗") == 6 == sum(
+        not leaf.holds for leaf in verdict.leaves
+    )
 
 
 def test_every_route_is_walked():
@@ -32,7 +42,12 @@ def test_coins_and_plans_are_walked():
         def attack(self):
             return list(self.plan) if self.coins.flip(0.999) else []
 
-    assert {leaf.requests for leaf in forces(Reader(), "ALG >= 0").leaves} == {(), ((0, 2),), ((1, 2),), ((1, 3),)}
+    assert {leaf.requests for leaf in forces(Reader(), "ALG >= 0").leaves} == {
+        (),
+        ((0, 2),),
+        ((1, 2),),
+        ((1, 3),),
+    }
     assert forces(Reader(), "OPT == 1").status == "refuted"
 
 
@@ -49,9 +64,14 @@ def test_adversaries_that_cannot_be_walked():
 
     assert "random" in forces(Random(), "OPT == 1").reason
     assert forces("random:n=400", "ALG <= OPT").status == "unknown"
-    assert "too large" in forces("dyadic:m=256", "ALG <= OPT", timeout=3).reason.replace("time limit", "too large")
+    assert "too large" in forces("dyadic:m=256", "ALG <= OPT", timeout=3).reason.replace(
+        "time limit", "too large"
+    )
     with pytest.raises(IllegalMove):
-        forces(type("Repeats", (Adversary,), {"problem": Random.problem, "attack": Repeats.attack})(), "ALG <= OPT")
+        forces(
+            type("Repeats", (Adversary,), {"problem": Random.problem, "attack": Repeats.attack})(),
+            "ALG <= OPT",
+        )
 
 
 def nasty():
@@ -62,13 +82,20 @@ def nasty():
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 def test_graphviz_reads_the_tree():
     verdict = nasty()
-    drawn = subprocess.run(["dot", "-Tplain"], input=advgame.tree_dot(verdict), capture_output=True, encoding="utf-8", check=True)
+    drawn = subprocess.run(
+        ["dot", "-Tplain"], input=advgame.tree_dot(verdict), capture_output=True, encoding="utf-8", check=True
+    )
     assert drawn.stdout.count("\nnode ") == 2 * len(verdict.leaves) - 1
 
 
 def test_tikz_keeps_text_as_text(tmp_path):
     text = advgame.tree_tikz(nasty())
     assert r"\input" not in text and r"\$\&\_\#\%" in text
-    if shutil.which("pdflatex") and subprocess.run(["kpsewhich", "standalone.cls"], capture_output=True).stdout:
+    if (
+        shutil.which("pdflatex")
+        and subprocess.run(["kpsewhich", "standalone.cls"], capture_output=True).stdout
+    ):
         (tmp_path / "tree.tex").write_text(text, encoding="utf-8")
-        subprocess.run(["pdflatex", "-halt-on-error", "tree.tex"], cwd=tmp_path, capture_output=True, check=True)
+        subprocess.run(
+            ["pdflatex", "-halt-on-error", "tree.tex"], cwd=tmp_path, capture_output=True, check=True
+        )

@@ -6,7 +6,16 @@ from pathlib import Path
 import advgame
 
 ROOT = Path(__file__).parents[1]
-LAYERS = [["errors"], ["problems", "workers"], ["game"], ["check", "formats"], ["arena", "solver"], ["report"], ["run"], ["cli"]]
+LAYERS = [
+    ["errors"],
+    ["problems", "workers"],
+    ["game"],
+    ["check", "formats"],
+    ["arena", "solver"],
+    ["report"],
+    ["run"],
+    ["cli"],
+]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
 
 
@@ -35,7 +44,9 @@ def test_plug_ins_use_only_public_names():
         tree = ast.parse(file.read_text(encoding="utf-8"))
         for statement in imports(tree):
             if "advgame" in ast.unparse(statement):
-                assert statement.module == "advgame" and {alias.name for alias in statement.names} <= set(advgame.__all__), file
+                assert statement.module == "advgame" and {alias.name for alias in statement.names} <= set(
+                    advgame.__all__
+                ), file
 
 
 def test_every_public_name_exists_and_is_no_subpackage():
@@ -44,6 +55,11 @@ def test_every_public_name_exists_and_is_no_subpackage():
 
 
 def test_help_loads_no_heavy_library():
-    timed = subprocess.run([sys.executable, "-X", "importtime", "-m", "advgame", "--help"], capture_output=True, text=True, check=True)
+    timed = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "advgame", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     loaded = {line.rpartition("|")[2].strip().split(".")[0] for line in timed.stderr.splitlines()}
     assert "typer" in loaded and not loaded & {"z3", "numba", "numpy", "networkx", "matplotlib", "dask"}

@@ -1,11 +1,11 @@
 import brute
 import pytest
 import z3
+from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 from hypothesis import given
 from hypothesis import strategies as st
 
 from advgame import Algorithm, Instance, IntervalScheduling, measures, play, smtlib, verify
-from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 from advgame.check import models
 from advgame.check.claims import Claim, Values
 from advgame.check.explorer import Job
@@ -21,7 +21,9 @@ requests = st.lists(st.sampled_from(list(P7.requests())), max_size=9, unique=Tru
 @given(st.sampled_from(MODELLED), requests, requests)
 def test_models_decide_like_their_classes(algorithm, prediction, sequence):
     game = play(algorithm, instance := Instance(P7, prediction + sequence[::2], sequence))
-    assert models.model_answers(algorithm, instance) == tuple(request in game.accepted for request in sequence)
+    assert models.model_answers(algorithm, instance) == tuple(
+        request in game.accepted for request in sequence
+    )
 
 
 @pytest.mark.parametrize("algorithm", MODELLED, ids=repr)
@@ -30,13 +32,18 @@ def test_a_model_allows_exactly_the_outcomes_of_the_code(algorithm, among):
     reached = {outcome[2:] for outcome in brute.outcomes(algorithm, P7, among)}
     parcel = Parcel.of(Job(algorithm, Scope(P7), measures.eta, 60), "the job")
     spelt = [f"ALG == {alg} and OPT == {opt} and eta == {eta}" for alg, opt, eta in reached]
-    for claim in map(Claim, [" or ".join(spelt), *(f"not ({one})" for one in spelt), BOUND, "ALG + eta <= OPT + 2"]):
+    for claim in map(
+        Claim, [" or ".join(spelt), *(f"not ({one})" for one in spelt), BOUND, "ALG + eta <= OPT + 2"]
+    ):
         holds = all(claim.holds(Values(*triple, 7)) for triple in reached)
         assert (models.check_model(parcel, among, claim) is None) == holds, claim.text
 
 
 def test_theorem_5_by_the_model():
-    for verdict in (verify("trust-greedy", IntervalScheduling(8), BOUND), verify("trust-greedy", IntervalScheduling, BOUND, intervals=8)):
+    for verdict in (
+        verify("trust-greedy", IntervalScheduling(8), BOUND),
+        verify("trust-greedy", IntervalScheduling, BOUND, intervals=8),
+    ):
         assert verdict and verdict.method == "model" and "model" in verdict.scope
 
 
@@ -67,7 +74,10 @@ def test_a_users_own_model():
 
 @pytest.mark.parametrize(("name", "answer"), [("trust-greedy", z3.unsat), ("trust", z3.sat)])
 def test_smtlib_export(name, answer):
-    for text in (smtlib(name, IntervalScheduling(4), BOUND), smtlib(name, IntervalScheduling, BOUND, intervals=5)):
+    for text in (
+        smtlib(name, IntervalScheduling(4), BOUND),
+        smtlib(name, IntervalScheduling, BOUND, intervals=5),
+    ):
         solver = z3.Solver()
         solver.from_string(text)
         assert solver.check() == answer

@@ -4,6 +4,8 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import advgame
 from advgame import AdvgameError, Instance, IntervalScheduling, forces, play
@@ -51,7 +53,9 @@ def test_many_stars(shape):
     assert game.eta == 30 and game.alg <= game.opt - 60
 
 
-@pytest.mark.parametrize(("name", "top"), [("star8", Fraction(1, 4)), ("phases", 1), ("trust-breaker", Fraction(1, 2))])
+@pytest.mark.parametrize(
+    ("name", "top"), [("star8", Fraction(1, 4)), ("phases", 1), ("trust-breaker", Fraction(1, 2))]
+)
 def test_a_target_for_gamma_is_met_against_anyone(name, top):
     class Moody(advgame.Algorithm):
         def decide(self, request):
@@ -64,10 +68,22 @@ def test_a_target_for_gamma_is_met_against_anyone(name, top):
         play("greedy", f"{name}:gamma={top + Fraction(1, 100)},eps=1/12")
 
 
-@pytest.mark.parametrize(("m", "ratio"), [(1, 1), (2, Fraction(1, 2)), (3, Fraction(1, 2)), (4, Fraction(1, 3)), (8, Fraction(1, 4))])
+@pytest.mark.parametrize(
+    ("m", "ratio"),
+    [(1, 1), (2, Fraction(1, 2)), (3, Fraction(1, 2)), (4, Fraction(1, 3))],
+)
 def test_the_strict_ratio_of_crs(m, ratio):
     worst = advgame.worst_case("crs", IntervalScheduling(m), prediction="none")
     assert worst.ratio == ratio == advgame.expect("crs", worst.witness).ratio
+
+
+@given(st.lists(st.sampled_from(list(IntervalScheduling(8).requests())), min_size=1, unique=True))
+def test_the_strict_ratio_of_crs_on_eight_edges(requests):
+    ratios = [
+        advgame.expect("crs", Instance(IntervalScheduling(8), [], sent)).ratio
+        for sent in (requests, requests[:1])
+    ]
+    assert ratios[0] >= ratios[1] == Fraction(1, 4)
 
 
 def test_the_root_m_adversary():

@@ -10,7 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import advgame
-from advgame import AdvgameError, DisjointPaths, IndependentSet, IntervalScheduling, LimitReached, Matching, Problem, measures
+from advgame import (
+    AdvgameError,
+    DisjointPaths,
+    IndependentSet,
+    IntervalScheduling,
+    LimitReached,
+    Matching,
+    Problem,
+    measures,
+)
 
 
 class Coprime(Problem):
@@ -29,11 +38,19 @@ def instances(draw):
     edges = draw(st.lists(st.sampled_from(list(combinations(range(6), 2))), min_size=1, max_size=8))
     graph = networkx.Graph(edges)
     problem = draw(
-        st.sampled_from([
-            IntervalScheduling(7), IntervalScheduling(7, weight="length"), DisjointPaths(graph), DisjointPaths.star(6),
-            DisjointPaths(networkx.minimum_spanning_tree(graph)), Matching(graph), IndependentSet(graph), Coprime(),
-        ])
-    )  # fmt: skip
+        st.sampled_from(
+            [
+                IntervalScheduling(7),
+                IntervalScheduling(7, weight="length"),
+                DisjointPaths(graph),
+                DisjointPaths.star(6),
+                DisjointPaths(networkx.minimum_spanning_tree(graph)),
+                Matching(graph),
+                IndependentSet(graph),
+                Coprime(),
+            ]
+        )
+    )
     return problem, draw(st.lists(st.sampled_from(list(problem.requests())), max_size=7, unique=True))
 
 
@@ -88,7 +105,9 @@ def test_the_optimum_is_the_same_under_every_hash_seed():
         "import advgame, networkx; g = networkx.relabel_nodes(networkx.petersen_graph(), str)\n"
         "print(advgame.Matching(g).optimum(set(g.edges)), advgame.IndependentSet(g).optimum(set(g)))"
     )
-    seen = {subprocess.check_output([sys.executable, "-c", code], env={"PYTHONHASHSEED": seed}) for seed in "123"}
+    seen = {
+        subprocess.check_output([sys.executable, "-c", code], env={"PYTHONHASHSEED": seed}) for seed in "123"
+    }
     assert len(seen) == 1
 
 
@@ -108,7 +127,11 @@ def test_error_measures():
     assert measures.gamma(*arguments) == 1
 
 
-@pytest.mark.parametrize("problem", [IntervalScheduling(3, weight="length"), Matching.complete(4), DisjointPaths(networkx.cycle_graph(4))], ids=str)
+@pytest.mark.parametrize(
+    "problem",
+    [IntervalScheduling(3, weight="length"), Matching.complete(4), DisjointPaths(networkx.cycle_graph(4))],
+    ids=str,
+)
 def test_the_exhaustive_comparison_with_z3(problem):
     assert advgame.check_opt(problem)
 

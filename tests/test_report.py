@@ -14,8 +14,10 @@ NASTY = "<img src=x onerror=document.title='broken'> $x^{$ _&"
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 PROBE = """<iframe style="width:%dpx;height:900px;border:0" src="report.html" onload="
 const page = this.contentDocument; page.querySelectorAll('details').forEach(d => d.open = true);
-document.body.textContent = JSON.stringify({title: page.title, wider: page.documentElement.scrollWidth > page.documentElement.clientWidth,
-  broken: [...page.images].filter(image => !image.naturalWidth).length, images: page.images.length, text: page.body.innerText})
+document.body.textContent = JSON.stringify({title: page.title,
+  wider: page.documentElement.scrollWidth > page.documentElement.clientWidth,
+  broken: [...page.images].filter(image => !image.naturalWidth).length,
+  images: page.images.length, text: page.body.innerText})
 "></iframe>"""
 
 
@@ -23,19 +25,35 @@ document.body.textContent = JSON.stringify({title: page.title, wider: page.docum
 def shown():
     results = advgame.tournament({NASTY: "greedy", "crs": "crs"}, ["star8", "dyadic:m=4", "phases"])
     swept = advgame.sweep(advgame.strategies.TraceWorkload().trace, steps=5, seeds=2)
-    return results, swept, advgame.verify("trust", IntervalScheduling(3), "ALG >= OPT - eta"), advgame.frontier("dyadic:m=4")
+    return (
+        results,
+        swept,
+        advgame.verify("trust", IntervalScheduling(3), "ALG >= OPT - eta"),
+        advgame.frontier("dyadic:m=4"),
+    )
 
 
 @pytest.fixture(scope="module")
 def page(shown, tmp_path_factory):
-    return advgame.write_report(tmp_path_factory.mktemp("report"), *shown, title="Results", command="advgame run " + NASTY)
+    return advgame.write_report(
+        tmp_path_factory.mktemp("report"), *shown, title="Results", command="advgame run " + NASTY
+    )
 
 
 def test_the_page_is_one_file_with_its_plots_beside_it(page):
     html = page.read_text(encoding="utf-8")
     assert "<img src=x" not in html and not re.search(r'(src|href)="(?!data:|#)', html)
-    for name in ("heat-map", "ratio-gamma", "profit-gamma", "consistency-robustness", "sweep-both-profit", "frontier"):
-        starts = [(page.parent / "plots" / f"{name}.{kind}").read_bytes()[:4] for kind in ("pdf", "png", "svg")]
+    for name in (
+        "heat-map",
+        "ratio-gamma",
+        "profit-gamma",
+        "consistency-robustness",
+        "sweep-both-profit",
+        "frontier",
+    ):
+        starts = [
+            (page.parent / "plots" / f"{name}.{kind}").read_bytes()[:4] for kind in ("pdf", "png", "svg")
+        ]
         assert starts == [b"%PDF", b"\x89PNG", b"<?xm"]
 
 
@@ -43,7 +61,8 @@ def test_the_page_is_one_file_with_its_plots_beside_it(page):
 @pytest.mark.parametrize("width", [360, 1300])
 def test_the_page_in_a_browser(page, tmp_path, width):
     (probe := page.with_name(f"probe{width}.html")).write_text(PROBE % width)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"
     as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [BROWSER, *flags.split(), *as_root, f"--user-data-dir={tmp_path}", probe.as_uri()]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=100, check=True).stdout
@@ -54,7 +73,7 @@ def test_the_page_in_a_browser(page, tmp_path, width):
 
 def test_results_draw_themselves_in_a_notebook(shown):
     for thing in (*shown, advgame.play("greedy", "phases")):
-        assert "<img src=\"data:image/svg+xml" in (html := thing._repr_html_()) and "<img src=x" not in html
+        assert '<img src="data:image/svg+xml' in (html := thing._repr_html_()) and "<img src=x" not in html
     assert "├─ accept" in advgame.forces("phases", "ALG <= OPT")._repr_html_()
 
 

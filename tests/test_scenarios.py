@@ -17,15 +17,27 @@ def test_the_paper(cli, tmp_path):
 
 def test_paths_are_relative_to_the_file_however_it_was_saved(tmp_path):
     (tmp_path / "jobs.csv").write_text("start,end\n0,2\n1,3\n2,4\n3,5\n")
-    (tmp_path / "mine.py").write_text("import advgame\nclass No(advgame.Algorithm):\n    def decide(self, r): return False\n")
-    text = f'{VERIFY}expect = "refuted"\nsave = "found.json"\n[tournament]\nalgorithms = "mine.py"\nadversary = ["phases"]\n'
-    (tmp_path / "s.toml").write_text(text + '[[sweep]]\ntrace = "jobs.csv"\nalgorithm = "mine.py"\n', encoding="utf-16", newline="\r\n")
+    (tmp_path / "mine.py").write_text(
+        "import advgame\nclass No(advgame.Algorithm):\n    def decide(self, r): return False\n"
+    )
+    text = f'{VERIFY}expect = "refuted"\nsave = "found.json"\n'
+    text += '[tournament]\nalgorithms = "mine.py"\nadversary = ["phases"]\n'
+    (tmp_path / "s.toml").write_text(
+        text + '[[sweep]]\ntrace = "jobs.csv"\nalgorithm = "mine.py"\n', encoding="utf-16", newline="\r\n"
+    )
     result = run_scenario(tmp_path / "s.toml", out=tmp_path / "out", report=False)
     assert result and [row.alg for row in (*result.tournament, *result.sweeps[0])] == [0] * 4
     assert (tmp_path / "found.json").exists() and (tmp_path / "out" / "sweep.csv").exists()
 
 
-@pytest.mark.parametrize("check", [VERIFY, '[[worst]]\nalgorithm = "greedy"\non = "path:2"\nratio = "1/3"', '[[frontier]]\nadversary = "dyadic:m=2"\nratio = "2/3"\ncurve = [[0, 1]]'])
+@pytest.mark.parametrize(
+    "check",
+    [
+        VERIFY,
+        '[[worst]]\nalgorithm = "greedy"\non = "path:2"\nratio = "1/3"',
+        '[[frontier]]\nadversary = "dyadic:m=2"\nratio = "2/3"\ncurve = [[0, 1]]',
+    ],
+)
 def test_an_unmet_expectation_fails(cli, tmp_path, check):
     (tmp_path / "s.toml").write_text(check)
     done = cli("run", "s.toml")
@@ -35,7 +47,10 @@ def test_an_unmet_expectation_fails(cli, tmp_path, check):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (VERIFY + VERIFY + 'expcet = "holds"', r"\[\[verify\]\] at line 5: unknown key 'expcet'. Did you mean 'expect'"),
+        (
+            VERIFY + VERIFY + 'expcet = "holds"',
+            r"\[\[verify\]\] at line 5: unknown key 'expcet'. Did you mean 'expect'",
+        ),
         (VERIFY.replace("verify", "verfy"), "Did you mean 'verify'"),
         (VERIFY.replace('on = "path:2"\n', ""), "'on' is missing"),
         (VERIFY + "max-requests = true", "must be a whole number"),

@@ -7,20 +7,47 @@ import networkx
 import pytest
 
 import advgame
-from advgame import Copies, Discrepancy, DisjointPaths, IndependentSet, Instance, IntervalScheduling, Matching, forces, frontier, measures, solve, verify
+from advgame import (
+    Copies,
+    Discrepancy,
+    DisjointPaths,
+    IndependentSet,
+    Instance,
+    IntervalScheduling,
+    Matching,
+    forces,
+    frontier,
+    measures,
+    solve,
+    verify,
+)
 from advgame.check.claims import Claim, Values
 from advgame.solver import minimax, programs
 from advgame.solver.symmetry import representatives, symmetries
 
 THEOREM_2 = "eta == 0 or ALG > OPT - 2*eta"
 PAPER = [(1, 2), (2, 3), (3, 4), (4, 5), (6, 7), (7, 8)]
-CLAIMS = ["ALG >= OPT - eta", "ALG >= OPT - eta/2", "2*ALG >= OPT", "ALG == OPT", "eta == 0 or ALG > OPT - eta", "ALG != 1 or OPT < 2", "3*ALG + eta >= n"]
+CLAIMS = [
+    "ALG >= OPT - eta",
+    "ALG >= OPT - eta/2",
+    "2*ALG >= OPT",
+    "ALG == OPT",
+    "eta == 0 or ALG > OPT - eta",
+    "ALG != 1 or OPT < 2",
+    "3*ALG + eta >= n",
+]
 PROBLEMS = [
-    IntervalScheduling(3), IntervalScheduling(3, weight="length"), IntervalScheduling(3, revocable=True),
-    IntervalScheduling(3, order="sorted"), IntervalScheduling(3, revocable=True, order="sorted", weight="length"),
-    DisjointPaths(networkx.cycle_graph(4)), DisjointPaths(networkx.cycle_graph(3), revocable=True),
-    DisjointPaths(networkx.Graph([(0, 1), (2, 3)])), Matching.complete(4), IndependentSet(networkx.wheel_graph(7)),
-]  # fmt: skip
+    IntervalScheduling(3),
+    IntervalScheduling(3, weight="length"),
+    IntervalScheduling(3, revocable=True),
+    IntervalScheduling(3, order="sorted"),
+    IntervalScheduling(3, revocable=True, order="sorted", weight="length"),
+    DisjointPaths(networkx.cycle_graph(4)),
+    DisjointPaths(networkx.cycle_graph(3), revocable=True),
+    DisjointPaths(networkx.Graph([(0, 1), (2, 3)])),
+    Matching.complete(4),
+    IndependentSet(networkx.wheel_graph(7)),
+]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=str)
@@ -38,7 +65,9 @@ def test_the_kernel_equals_plain_minimax(problem, compiled, monkeypatch):
         for prediction in chance.sample(range(1 << (size := game.universe.size)), 3):
             game.aim(prediction)
             found = game.fewest(0, 0, size) if game.wins(0, 0, size) else None
-            assert found == brute.fewest_requests(problem, frozenset(game.universe.members(prediction)), fails), (claim.text, prediction)
+            assert found == brute.fewest_requests(
+                problem, frozenset(game.universe.members(prediction)), fails
+            ), (claim.text, prediction)
 
 
 @pytest.mark.parametrize(("leaves", "graphs"), [(4, 11), (5, 34), (6, 156)])
@@ -57,7 +86,12 @@ def test_the_solver_finds_theorem_2():
 
 def test_the_shipped_answer_on_the_smallest_star():
     result = advgame.run_scenario("smallest-star")
-    assert result and [check.verdict.status for check in result.checks] == ["refuted", "holds", "holds", "holds"]
+    assert result and [check.verdict.status for check in result.checks] == [
+        "refuted",
+        "holds",
+        "holds",
+        "holds",
+    ]
 
 
 def test_the_shipped_bounds_with_revocation():
@@ -71,7 +105,11 @@ def test_the_shipped_bounds_with_revocation():
         (IntervalScheduling(3), "ALG >= OPT - eta", {}),
         (IntervalScheduling(4), "ALG >= OPT - eta", {"prediction": [(0, 2), (1, 3), (2, 4), (0, 4)]}),
         (IntervalScheduling(3, revocable=True, order="sorted"), "ALG == OPT", {"prediction": "none"}),
-        (DisjointPaths(networkx.cycle_graph(4)), "ALG >= OPT - eta", {"max_predicted": 2, "error": "hamming"}),
+        (
+            DisjointPaths(networkx.cycle_graph(4)),
+            "ALG >= OPT - eta",
+            {"max_predicted": 2, "error": "hamming"},
+        ),
     ],
 )
 def test_verify_confirms_the_algorithm_that_was_found(problem, claim, options):
@@ -127,9 +165,13 @@ def test_the_best_randomized_ratio(m, ratio):
         later = {r[len(shown)] for r in found.hard_inputs if r[: len(shown)] == shown and r != shown}
         choices = ([held] + [(*held, r)] * (problem.opt([*held, r]) > len(held)) for r in later)
         here = found.hard_inputs.get(shown, 0) * len(held)
-        return here + sum(max(best((*shown, r), h) for h in options) for r, options in zip(later, choices, strict=True))
+        return here + sum(
+            max(best((*shown, r), h) for h in options) for r, options in zip(later, choices, strict=True)
+        )
 
-    assert best((), ()) == ratio * sum(chance * problem.opt(inputs) for inputs, chance in found.hard_inputs.items())
+    assert best((), ()) == ratio * sum(
+        chance * problem.opt(inputs) for inputs, chance in found.hard_inputs.items()
+    )
 
 
 @pytest.mark.parametrize("log", [1, 4, 10])

@@ -16,7 +16,10 @@ SAMPLES = Path(__file__).with_name("samples")
 
 
 def test_transcripts_of_version_1():
-    routed, revoked = replay(SAMPLES / "transcript-routes-v1.json"), replay(SAMPLES / "transcript-revocation-v1.json")
+    routed, revoked = (
+        replay(SAMPLES / "transcript-routes-v1.json"),
+        replay(SAMPLES / "transcript-revocation-v1.json"),
+    )
     assert (routed.alg, routed.eta, routed.accepted.route((0, 2))) == (2, 0, (0, 4, 3, 2))
     assert (revoked.alg, revoked.opt, revoked.moves[1].revoked) == (3, 4, ((0, 1),))
 
@@ -28,7 +31,9 @@ def test_a_counterexample_of_version_1():
 
 def test_a_certificate_of_version_1():
     verdict = replay(SAMPLES / "certificate-v1.json")
-    assert verdict.status == "refuted" and advgame.forces(verdict.adversary, "eta >= 1 and ALG <= OPT - 2*eta")
+    assert verdict.status == "refuted" and advgame.forces(
+        verdict.adversary, "eta >= 1 and ALG <= OPT - 2*eta"
+    )
 
 
 def test_a_scenario_of_version_1():
@@ -48,7 +53,9 @@ def test_a_result_store_of_version_1(tmp_path):
 
 
 def test_a_users_own_problem_is_replayed_without_its_code(tmp_path):
-    advgame.save_transcript(advgame.play("greedy", Instance(Coprime(), [4], [6, 4, 9, 5])), tmp_path / "game.json")
+    advgame.save_transcript(
+        advgame.play("greedy", Instance(Coprime(), [4], [6, 4, 9, 5])), tmp_path / "game.json"
+    )
     game = replay(tmp_path / "game.json")
     assert (game.alg, game.opt, game.eta) == (11, 18, 14)
 
@@ -61,10 +68,13 @@ def test_a_users_own_problem_is_replayed_without_its_code(tmp_path):
         ("transcript-routes", {"moves": 7}, AdvgameError, "damaged"),
         ("counterexample", {"alg": 0}, Discrepancy, "its games give 1/2"),
         ("counterexample", {"claim": "ALG >= 0"}, Discrepancy, "no counterexample"),
+        ("counterexample", {"fault": "none", "opt": 99}, Discrepancy, "its games give"),
         ("certificate", {"error": "evil.py:run"}, AdvgameError, "unknown error measure"),
     ],
 )
 def test_changed_files_are_refused(tmp_path, sample, change, error, message):
-    (tmp_path / "file.json").write_text(json.dumps(json.loads((SAMPLES / f"{sample}-v1.json").read_text()) | change))
+    (tmp_path / "file.json").write_text(
+        json.dumps(json.loads((SAMPLES / f"{sample}-v1.json").read_text()) | change)
+    )
     with pytest.raises(error, match=message):
         replay(tmp_path / "file.json")

@@ -1,12 +1,12 @@
 import os
 
 import pytest
+from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 from hypothesis import given
 from hypothesis import strategies as st
 
 import advgame
 from advgame import Algorithm, IntervalScheduling, play, sweep
-from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 from advgame.arena.splits import Split, by_end
 
 KERNELS = [Greedy, Trust, TrustGreedy, TrustReplace]
@@ -17,15 +17,33 @@ def agree(intervals, m, seed, negatives, positives):
     split = Split(by_end(sorted(intervals), m), seed)
     counts = negatives * split.n // 4, positives * split.n // 4
     instance = split.instance(IntervalScheduling(m), *counts)
-    assert (len(set(instance.requests) - instance.prediction), len(instance.prediction - set(instance.requests))) == counts
+    assert (
+        len(set(instance.requests) - instance.prediction),
+        len(instance.prediction - set(instance.requests)),
+    ) == counts
     games = [play(kind, instance) for kind in KERNELS]
-    assert split.scores([kind.sweep_kernel for kind in KERNELS], *counts) == (games[0].eta, [game.alg for game in games])
+    assert split.scores([kind.sweep_kernel for kind in KERNELS], *counts) == (
+        games[0].eta,
+        [game.alg for game in games],
+    )
     assert split.opt == games[0].opt
 
 
-@given(st.sets(st.tuples(st.integers(0, 25), st.integers(1, 8)), min_size=2, max_size=60), st.sampled_from([1, 10**20]), st.integers(0, 9), st.integers(0, 4), st.integers(0, 4))
+@given(
+    st.sets(st.tuples(st.integers(0, 25), st.integers(1, 8)), min_size=2, max_size=60),
+    st.sampled_from([1, 10**20]),
+    st.integers(0, 9),
+    st.integers(0, 4),
+    st.integers(0, 4),
+)
 def test_kernels_equal_the_engine(jobs, scale, seed, negatives, positives):
-    agree([(start * scale, (start + length) * scale) for start, length in jobs], 40 * scale, seed, negatives, positives)
+    agree(
+        [(start * scale, (start + length) * scale) for start, length in jobs],
+        40 * scale,
+        seed,
+        negatives,
+        positives,
+    )
 
 
 @pytest.mark.parametrize("errors", [(4, 0), (1, 3), (2, 2)])
@@ -38,7 +56,11 @@ def test_kinds_of_error_and_seeds():
     rows = sweep(TRACE, errors=["both", "fn", "fp"], steps=4, seeds=2).rows
     assert len(rows) == 4 * 3 * 4 * 2 and {row.eta for row in rows if row.d == 0} == {0}
     profits = {(row.errors, row.d, row.seed, row.algorithm): row.alg for row in rows}
-    assert all(alg == profits[(*key[:3], "trust")] for key, alg in profits.items() if key[::3] == ("fp", "trust-greedy"))
+    assert all(
+        alg == profits[(*key[:3], "trust")]
+        for key, alg in profits.items()
+        if key[::3] == ("fp", "trust-greedy")
+    )
     assert all(row.alg >= row.opt - row.eta for row in rows if row.algorithm == "trust-greedy")
 
 

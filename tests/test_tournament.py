@@ -14,7 +14,8 @@ import pytest
 import advgame
 from advgame import AdvgameError, Algorithm, Instance, IntervalScheduling, play, tournament
 
-HEAD = "import ctypes, os, sys, time\nfrom advgame import Algorithm\nclass Mine(Algorithm):\n    def decide(self, request):\n        "
+HEAD = "import ctypes, os, sys, time\nfrom advgame import Algorithm\n"
+HEAD += "class Mine(Algorithm):\n    def decide(self, request):\n        "
 SUBMISSIONS = {
     "good": (HEAD + "return self.fits(request)", "ok", ""),
     "floods": (HEAD + "print('x' * 10**6); os.write(2, b'y' * 10**6); return False", "ok", ""),
@@ -38,7 +39,9 @@ def test_a_bad_submission_loses_only_its_own_games(tmp_path):
         (tmp_path / f"{name}.py").write_text(source)
     results = tournament([tmp_path, "greedy"], ["phases"], timeout=2, memory=512)
     rows = {os.path.basename(row.algorithm).removesuffix(".py"): row for row in results}
-    assert {name: rows[name].status for name in SUBMISSIONS} == {name: entry[1] for name, entry in SUBMISSIONS.items()}
+    assert {name: rows[name].status for name in SUBMISSIONS} == {
+        name: entry[1] for name, entry in SUBMISSIONS.items()
+    }
     assert all(reason in rows[name].reason for name, (_, _, reason) in SUBMISSIONS.items())
     assert rows["good"].alg == rows["greedy"].alg == 3
     assert results.replay(rows["cheats"]).requests == ((0, 4),)
@@ -50,12 +53,16 @@ def test_a_crash_in_a_batch_costs_one_game():
             return self.problem.m == 14 and os._exit(1)
 
     results = tournament(Fragile, "phases:c=2..30,p=1")
-    assert [row.adversary for row in results if row.status != "ok"] == ["phases:c=14,p=1"] and len(results) == 29
+    assert [row.adversary for row in results if row.status != "ok"] == ["phases:c=14,p=1"] and len(
+        results
+    ) == 29
 
 
 def test_results_depend_on_neither_workers_nor_company():
     one = tournament(["crs", "greedy"], ["random:n=8", "phases:c=2|3"], repetitions=30, workers=1, seed=5)
-    two = tournament(["trust", "greedy", "crs"], ["phases:c=3|2", "random:n=8"], repetitions=30, workers=2, seed=5)
+    two = tournament(
+        ["trust", "greedy", "crs"], ["phases:c=3|2", "random:n=8"], repetitions=30, workers=2, seed=5
+    )
     assert {row[:-1] for row in one} < {row[:-1] for row in two}
     assert len({(row.repetition, row.opt, row.eta) for row in two if row.adversary == "random:n=8"}) == 30
     for row in one.games[::17]:
@@ -70,16 +77,27 @@ def test_standings_keep_expectations_apart():
     pairs = tournament({"flip": Flipping()}, ["phases:c=4,p=1", "dyadic:m=32"], repetitions=5).pairs
     assert (pairs[0].alg, pairs[0].opt, pairs[0].ratio) == (Fraction(1, 2), Fraction(5, 2), Fraction(1, 5))
     assert pairs[0].adaptive and pairs[0].interval is None and not pairs[0].sampled
-    assert pairs[1].sampled and not pairs[1].adaptive and pairs[1].interval[0] < pairs[1].mean_ratio < pairs[1].interval[1]
+    assert (
+        pairs[1].sampled
+        and not pairs[1].adaptive
+        and pairs[1].interval[0] < pairs[1].mean_ratio < pairs[1].interval[1]
+    )
     (total,) = tournament("greedy", ["phases:c=4,p=1", "trust-breaker:p=1"]).standings
-    assert (total.worst_ratio, total.mean_ratio, total.ratio) == (Fraction(1, 4), Fraction(5, 8), Fraction(1, 2))
+    assert (total.worst_ratio, total.mean_ratio, total.ratio) == (
+        Fraction(1, 4),
+        Fraction(5, 8),
+        Fraction(1, 2),
+    )
     assert (total.slack, total.slack2) == (0, Fraction(3, 4))
 
 
 def test_routes_and_revocations_are_replayed():
     import networkx
 
-    instances = [Instance(IntervalScheduling(4, revocable=True), [], [(0, 4), (1, 2)]), Instance(advgame.DisjointPaths(networkx.cycle_graph(5)), [(0, 1), (0, 2)], [(0, 2), (0, 1)])]
+    instances = [
+        Instance(IntervalScheduling(4, revocable=True), [], [(0, 4), (1, 2)]),
+        Instance(advgame.DisjointPaths(networkx.cycle_graph(5)), [(0, 1), (0, 2)], [(0, 2), (0, 1)]),
+    ]
     results = tournament(["keep-inner", "trust"], instances)
     assert [row.status for row in results] == ["ok", "n/a", "ok", "ok"]
     assert results.replay(1).moves[1].revoked == ((0, 4),)
@@ -95,15 +113,28 @@ def test_changed_players_and_traces_are_played_again(tmp_path):
         (row,) = tournament([str(player)], [f"trace:file={trace}"], out=tmp_path / "out")
         return row.alg, len(log.read_text())
 
-    assert [run(False, 2), run(False, 2), run(True, 2), run(True, 4), run(False, 2)] == [(0, 1), (0, 1), (1, 2), (2, 4), (0, 4)]
+    assert [run(False, 2), run(False, 2), run(True, 2), run(True, 4), run(False, 2)] == [
+        (0, 1),
+        (0, 1),
+        (1, 2),
+        (2, 4),
+        (0, 4),
+    ]
 
 
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_an_interrupted_run_leaves_no_worker_and_resumes(tmp_path, cli, stop, status):
-    (tmp_path / "slow.py").write_text(HEAD + "return os.path.exists('stuck') and open('reached', 'w') and 9**9**9**9")
+    (tmp_path / "slow.py").write_text(
+        HEAD + "return os.path.exists('stuck') and open('reached', 'w') and 9**9**9**9"
+    )
     (tmp_path / "stuck").touch()
-    arguments = "tournament --algorithm greedy --algorithm slow.py --adversary phases --repetitions 50 --workers 1 --out out --no-report".split()  # noqa: SIM905
-    process = subprocess.Popen([sys.executable, "-m", "advgame", *arguments], cwd=tmp_path, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler))
+    arguments = ["tournament", "--algorithm=greedy", "--algorithm=slow.py", "--adversary=phases"]
+    arguments += ["--repetitions=50", "--workers=1", "--out=out", "--no-report"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "advgame", *arguments],
+        cwd=tmp_path,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
     while not (tmp_path / "reached").exists():
         assert process.poll() is None
         time.sleep(0.05)
@@ -111,7 +142,9 @@ def test_an_interrupted_run_leaves_no_worker_and_resumes(tmp_path, cli, stop, st
     assert "another tournament" in cli(*arguments).stderr
     process.send_signal(stop)
     assert process.wait(30) == status
-    assert workers and all(worker.status() == psutil.STATUS_ZOMBIE for worker in psutil.wait_procs(workers, 5)[1])
+    assert workers and all(
+        worker.status() == psutil.STATUS_ZOMBIE for worker in psutil.wait_procs(workers, 5)[1]
+    )
     assert len(advgame.Results(tmp_path / "out")) == 50
     (tmp_path / "stuck").unlink()
     assert cli(*arguments).returncode == 0 and len(advgame.Results(tmp_path / "out")) == 100
@@ -129,7 +162,12 @@ def test_exports_keep_text_as_text(tmp_path):
 
 
 def test_mistakes_and_foreign_files_are_refused(tmp_path):
-    for algorithms, message in [(["gredy"], "Did you mean"), (["missing.py"], "cannot read"), ([], "at least one"), (["crs:levels=1..99999"], "limit")]:
+    for algorithms, message in [
+        (["gredy"], "Did you mean"),
+        (["missing.py"], "cannot read"),
+        ([], "at least one"),
+        (["crs:levels=1..99999"], "limit"),
+    ]:
         with pytest.raises(AdvgameError, match=message):
             tournament(algorithms, ["phases"])
     with sqlite3.connect(tmp_path / "results.sqlite") as other:
@@ -147,7 +185,18 @@ def test_a_cluster_gives_the_same_results():
 
     players = ["crs", "trust-greedy", Dies], ["random:n=6", "phases"]
     trace = advgame.strategies.TraceWorkload().trace
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0") as cluster:
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+    ) as cluster:
         remote = {"scheduler": cluster.scheduler_address}
-        assert tournament(*players, repetitions=2, **remote).games == tournament(*players, repetitions=2).games
-        assert advgame.sweep(trace, ["trust", "crs"], steps=3, **remote).rows == advgame.sweep(trace, ["trust", "crs"], steps=3).rows
+        assert (
+            tournament(*players, repetitions=2, **remote).games == tournament(*players, repetitions=2).games
+        )
+        assert (
+            advgame.sweep(trace, ["trust", "crs"], steps=3, **remote).rows
+            == advgame.sweep(trace, ["trust", "crs"], steps=3).rows
+        )

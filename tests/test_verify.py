@@ -5,10 +5,10 @@ import time
 from fractions import Fraction
 
 import pytest
+from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 
 import advgame
 from advgame import AdvgameError, Algorithm, DisjointPaths, Instance, IntervalScheduling, play, verify
-from advgame.algorithms import Greedy, Trust, TrustGreedy, TrustReplace
 
 BOUND = "ALG >= OPT - eta"
 P3 = IntervalScheduling(3)
@@ -17,7 +17,9 @@ SEEN = []
 
 def test_theorem_5_by_code_with_z3():
     verdict = verify("trust-greedy", IntervalScheduling(5), BOUND, method="code")
-    assert verdict and verdict.method == "code" and "path:5" in verdict.scope and "but only" not in verdict.scope
+    assert (
+        verdict and verdict.method == "code" and "path:5" in verdict.scope and "but only" not in verdict.scope
+    )
 
 
 def test_a_counterexample_is_minimal_and_can_be_pasted_and_replayed(tmp_path):
@@ -25,7 +27,10 @@ def test_a_counterexample_is_minimal_and_can_be_pasted_and_replayed(tmp_path):
     found = verdict.counterexample
     assert not verdict and (found.alg, found.opt, found.eta) == (0, 2, 1)
     for gone in {*found.prediction, *found.requests}:
-        for prediction, requests in [(found.prediction - {gone}, found.requests), (found.prediction, [r for r in found.requests if r != gone])]:
+        for prediction, requests in [
+            (found.prediction - {gone}, found.requests),
+            (found.prediction, [r for r in found.requests if r != gone]),
+        ]:
             game = play(Trust(), Instance(found.problem, prediction, requests))
             assert game.instance == found or game.alg >= game.opt - game.eta
     scope = {}
@@ -50,7 +55,9 @@ def test_scopes():
 
 
 def test_other_error_measures():
-    assert verify("trust", IntervalScheduling(2), "ALG >= OPT - 2*eta", error=lambda problem, a, b: len(a ^ b))
+    assert verify(
+        "trust", IntervalScheduling(2), "ALG >= OPT - 2*eta", error=lambda problem, a, b: len(a ^ b)
+    )
     assert verify("trust", P3, "ALG >= OPT - 2*eta", error="false-positives").status == "refuted"
     assert verify("trust", IntervalScheduling(5), "eta < 15", error="hamming").counterexample.eta == 15
 
@@ -135,10 +142,19 @@ def hiding():
             __import__("os")._exit(7)
 
     return [
-        (Global, "SEEN"), (ClassAttribute, "ClassAttribute.armed"), (Closure, "cell"), (Counter, "counter"),
-        (Default, "default of decide"), (Cached, "cache"), (OnProblem, "self.problem.last"), (Random, "random"),
-        (Clock, "clock"), (Numpy, "coins.rng"), (Hangs, "decide() did not return"), (Exits, "status 7"),
-    ]  # fmt: skip
+        (Global, "SEEN"),
+        (ClassAttribute, "ClassAttribute.armed"),
+        (Closure, "cell"),
+        (Counter, "counter"),
+        (Default, "default of decide"),
+        (Cached, "cache"),
+        (OnProblem, "self.problem.last"),
+        (Random, "random"),
+        (Clock, "clock"),
+        (Numpy, "coins.rng"),
+        (Hangs, "decide() did not return"),
+        (Exits, "status 7"),
+    ]
 
 
 @pytest.mark.parametrize(("player", "cause"), hiding(), ids=lambda value: getattr(value, "__name__", ""))
@@ -167,7 +183,9 @@ def test_state_in_unusual_places_is_seen(holder):
                 nonlocal count
                 return (count := count + 1)
 
-            self.step = {"closure": step, "generator": (n for n in range(1, 99)).__next__, "object": Box()}[holder]
+            self.step = {"closure": step, "generator": (n for n in range(1, 99)).__next__, "object": Box()}[
+                holder
+            ]
 
         def decide(self, request):
             return self.step() == 6 and self.fits(request)
@@ -219,8 +237,12 @@ def test_a_zero_divisor_shows_the_instance():
 
 
 def test_local_search_never_says_holds():
-    assert verify("trust-greedy", IntervalScheduling(30), BOUND, method="search", tries=2000).status == "unknown"
-    first, second = (verify("trust", IntervalScheduling(1000), BOUND, method="search", workers=n) for n in (1, 2))
+    assert (
+        verify("trust-greedy", IntervalScheduling(30), BOUND, method="search", tries=2000).status == "unknown"
+    )
+    first, second = (
+        verify("trust", IntervalScheduling(1000), BOUND, method="search", workers=n) for n in (1, 2)
+    )
     assert first.status == "refuted" and first.counterexample == second.counterexample
 
 

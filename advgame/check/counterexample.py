@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import AdvgameError, Discrepancy
 from ..game.documents import PathLike, plain, reading, write_document
+from ..game.engine import score
 from ..game.instance import Instance
 from ..game.loading import USER_MODULE, load_measure
 from ..game.players import Algorithm, name_of, parameters_of
@@ -15,7 +16,7 @@ from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
 from ..problems.base import Problem
 from ..problems.data import labels_from_data, labels_to_data, problem_from_data, problem_to_data
-from ..problems.measures import Measure, MeasureLike, measure_name
+from ..problems.measures import MEASURES, Measure, MeasureLike, measure_name
 from ..problems.numbers import Number, exact, tidy
 from ..problems.sets import Request
 from .claims import Claim
@@ -120,32 +121,28 @@ def counterexample_from_data(
         instance = Instance(
             problem_from_data(data["problem"]), labels_from_data(data["prediction"]), requests
         )
-        claim, fault = Claim(data["claim"]), str(data["fault"])
+        claim, fault, named = Claim(data["claim"]), data["fault"], str(data["games"][0]["error"])
         alg, opt, eta = (exact(data[key], key) for key in ("alg", "opt", "eta"))
         chances = [exact(game["probability"], "a probability", 0, 1) for game in data["games"]]
-        if sum(chances) != 1:
-            raise ValueError("the probabilities of its games do not add up to 1")
-        custom = str(data["games"][0]["error"]).startswith("custom:")
-    if custom and error is None:
-        raise AdvgameError(
-            f"{place} uses the error measure {data['games'][0]['error']}; give it with --error"
-        )
-    games = [game_from_data(game, f"{place}, game {n}", error) for n, game in enumerate(data["games"], 1)]
-    if error is not None and measure_name(load_measure(error)) != data["games"][0]["error"]:
-        raise AdvgameError(f"{place} uses the error measure {data['games'][0]['error']}, not the one given")
-    for game, saved in zip(games, data["games"], strict=True):
+        if sum(chances) != 1 or not isinstance(fault, str):
+            raise ValueError("the probabilities of its games must add up to 1, and its fault must be text")
+    measure = load_measure(error) if error else MEASURES.get(named)
+    if measure is None or measure_name(measure) != named:
+        raise AdvgameError(f"{place} uses the error measure {named}; give that with --error")
+    games = [game_from_data(game, f"{place}, game {n}", measure) for n, game in enumerate(data["games"], 1)]
+    for game in games:
         sent = instance.requests[: len(game.requests)] if fault else instance.requests
-        same = saved["problem"] == data["problem"] or fault
-        if not same or (list(game.prediction), game.requests) != (list(instance.prediction), sent):
+        used = [*game.prediction, *game.requests]
+        same = (list(game.prediction), game.requests) == (list(instance.prediction), sent)
+        if not same or problem_to_data(game.problem, used) != problem_to_data(instance.problem, used):
             raise Discrepancy(f"{place} has a game on another instance than the one that it states")
-    if not fault:
-        mean = tidy(sum(chance * game.alg for chance, game in zip(chances, games, strict=True)))
-        if any((mean, game.opt, game.eta) != (alg, opt, eta) for game in games):
-            raise Discrepancy(
-                f"{place} states ALG, OPT, η = {alg}, {opt}, {eta}, "
-                f"but its games give {mean}, {games[0].opt}, {games[0].eta}"
-            )
-        if judged(claim, values_of(instance.problem, requests, alg, int(opt), eta), lambda: instance):
-            raise Discrepancy(f"{place} is no counterexample: {claim} is true of it")
+    mean = tidy(sum(chance * game.alg for chance, game in zip(chances, games, strict=True)))
+    if (found := (mean, *score(instance.prediction, instance.requests, measure))) != (alg, opt, eta):
+        raise Discrepancy(
+            f"{place} states ALG, OPT, η = {alg}, {opt}, {eta}, "
+            f"but its games give {', '.join(map(str, found))}"
+        )
+    if not fault and judged(claim, values_of(instance.problem, requests, *found), lambda: instance):
+        raise Discrepancy(f"{place} is no counterexample: {claim} is true of it")
     pairs = list(zip(chances, games, strict=True))
-    return Counterexample(instance, pairs, (alg, int(opt), eta), claim.text, fault)
+    return Counterexample(instance, pairs, found, claim.text, fault)

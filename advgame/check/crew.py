@@ -13,14 +13,15 @@ from ..workers.parcels import Parcel
 from ..workers.pool import Outcome, Pool, Task
 from ..workers.system import cores
 from .explorer import Report, Share, explore
-from .hidden import STALL_STATUS
 from .predictions import ANY
 from .records import Records
 from .scopes import Stage, seconds_of
 from .trials import Goal, Trial
 from .verdict import Progress
+from .watchdog import STALL_STATUS
 
 MEMORY_MB = 3072
+HASH_SEEDS = 6
 
 
 class Crew(Pool):
@@ -69,6 +70,14 @@ class Crew(Pool):
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
         self.start(None, function, *arguments)
         return self.next().value
+
+    def under_hash_seeds(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
+        """The results of one call in processes that hash strings in different ways."""
+        results = []
+        for hash_seed in range(HASH_SEEDS):
+            self.submit(Task(None, function, arguments, tenant=hash_seed or None, hash_seed=hash_seed))
+            results.append(self.next().value)
+        return results
 
     def explore(self, job: Parcel, stage: Stage, goal: Goal, total: int) -> Trial | None:
         """Share out a stage's predictions. The trial is the first in the search's order, whoever finds it."""

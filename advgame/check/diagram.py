@@ -10,12 +10,14 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Sequence
 from functools import partial
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ..errors import LimitReached
 from ..problems.numbers import Number, tidy
 from ..problems.sets import Request
 from .predictions import ANY, Cube
+from .scopes import Scope
 from .states import Mixture, State, Stepper
 from .universe import Universe
 
@@ -26,10 +28,10 @@ TICK = -1  # in place of a request: under order=sorted, go on to the next start
 class Node:
     """``alg`` is the expected profit, or None after a fault. ``must`` has the moves of every path to here."""
 
-    __slots__ = ("alg", "may", "mixture", "moves", "must", "stays")
+    __slots__ = ("alg", "clock", "may", "mixture", "moves", "must", "stays")
 
     def __init__(self, mixture: Mixture | None, must: int) -> None:
-        self.mixture, self.must, self.may = mixture, must, must
+        self.mixture, self.must, self.may, self.clock = mixture, must, must, 0
         self.alg: Number | None = None
         if mixture is not None:
             self.alg = tidy(sum(chance * state.profit for state, chance in mixture.items()))
@@ -53,13 +55,18 @@ class Diagram:
         universe: Universe,
         start: Mixture | None,
         cube: Cube,
-        max_requests: int | None,
+        scope: Scope,
     ) -> None:
         self.universe, self.nodes = universe, list[Node]()
         self.asked = 0  # the requests on whose prediction some move or stay depends
         self.idle_moves = 0  # how many moves change the attributes but not what is held
         rounds = _rounds(universe)
-        limit = universe.size if max_requests is None else max_requests
+        self.passed = [0, *accumulate(sum(bit for _, bit, _ in offers) for offers in rounds)]  # by clock
+        if scope.perfect:  # only predicted requests arrive
+            rounds = [
+                [offer for offer in offers if not offer[1] & cube.known & ~cube.true] for offers in rounds
+            ]
+        limit = universe.size if scope.max_requests is None else scope.max_requests
         layers: dict[tuple[int, int], dict[object, Node]] = {(0, 0): {None: Node(start, 0)}}
         places, count = [(0, 0)], 0
 
@@ -83,13 +90,18 @@ class Diagram:
             offers = rounds[clock] if depth < min(limit, len(rounds[clock])) else ()
             for node in layers.pop(place).values():
                 self.nodes.append(node)
+                node.clock = clock
                 if (mixture := node.mixture) is None:
                     continue
                 source: Any = next(iter(mixture)) if len(mixture) == 1 else mixture
                 successors = stepper.successors if len(mixture) == 1 else partial(_successors, stepper)
                 for index, bit, request in offers:
                     if not node.must & bit:
-                        for part, after in successors(source, request, cube):
+                        for part, after in successors(
+                            source,
+                            request,
+                            Cube(cube.known | bit, cube.true | bit) if scope.perfect else cube,
+                        ):
                             self.asked |= part[0]
                             if after is mixture or after == mixture:
                                 node.stays.append((index, part))

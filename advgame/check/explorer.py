@@ -18,7 +18,7 @@ from ..problems.sets import Request
 from ..workers.parcels import Parcel
 from . import families
 from .diagram import Diagram, Witness
-from .hidden import Surroundings, diverged, watchdog
+from .hidden import Surroundings, diverged
 from .paths import ENCODED, PathQuery
 from .predictions import ANY, Cube, LazyPrediction
 from .records import Records
@@ -26,6 +26,7 @@ from .scopes import Scope, Stage
 from .states import Mixture, Stepper, TooManyForks
 from .trials import Goal, Trial, run_trial, shrink
 from .universe import Universe, submasks
+from .watchdog import watchdog
 
 Share: TypeAlias = tuple[tuple[int, ...], Cube]  # a cube, after its place in the order of the search
 
@@ -145,14 +146,12 @@ class Explorer:
     def _diagram(self, start: Mixture | None, cube: Cube) -> Diagram:
         """Where different cubes start alike, one diagram serves them all."""
         key = start and frozenset((s.mark, frozenset(s.held.items()), p) for s, p in start.items())
-        shared = key in self.diagrams and not self.one_by_one
+        shared = key in self.diagrams and not (self.one_by_one or self.stepper.use_key)
         if shared and (known := self.diagrams[key]) is not None:
             return known
         if len(self.diagrams) > 2000:
             self.diagrams.clear()
-        diagram = Diagram(
-            self.stepper, self.universe, start, ANY if shared else cube, self.job.scope.max_requests
-        )
+        diagram = Diagram(self.stepper, self.universe, start, ANY if shared else cube, self.job.scope)
         self.diagrams[key] = diagram if shared else None
         self._audit(diagram, cube)
         return diagram
@@ -161,21 +160,19 @@ class Explorer:
         """Play some games from scratch through the engine, and compare."""
         self.built += 1
         universe, scope = self.universe, self.job.scope
-        games = (
-            60
-            if self.built < 4
-            else 6
-            if self.stepper.use_key
-            else int(self.built < 300 or self.built % 16 == 0)
-        )
-        for _ in range(games):
+        games = 6 if self.stepper.use_key else int(self.built < 300 or self.built % 16 == 0)
+        for _ in range(60 if self.built < 4 else games):
             free = list(bits(universe.everything & ~cube.known))
             room = len(free) if scope.max_predicted is None else scope.max_predicted - cube.true.bit_count()
             chosen = self.random.sample(free, self.random.randint(0, min(room, len(free))))
-            prediction, order = cube.true | sum(1 << index for index in chosen), list(bits(universe.sendable))
-            order = self.random.sample(order, self.random.randint(0, len(order)))[: scope.max_requests]
+            prediction = cube.true | sum(1 << index for index in chosen)
+            order = list(bits(prediction if scope.perfect else universe.sendable))
+            order = self.random.sample(
+                order, len(order) if scope.perfect else self.random.randint(0, len(order))
+            )
             if diagram.sorted:
                 order.sort(key=lambda index: universe.requests[index][0])
+            order = order[: scope.max_requests]
             trial = self.job.trial(
                 universe.members(prediction), [universe.requests[index] for index in order]
             )
@@ -197,7 +194,9 @@ class Explorer:
         free = self.universe.everything & ~cube.known
         if not (scope.perfect or self._needs_each_prediction()):
             free &= diagram.asked
-        if not _suits_families(size, free.bit_count()) and not (self._calls_measure() and size <= families.MAX_REQUESTS):
+        if not _suits_families(size, free.bit_count()) and not (
+            self._calls_measure() and size <= families.MAX_REQUESTS
+        ):
             query = PathQuery(diagram, cube, scope, self.job.measure)
             while witness := query.find(self.goal):
                 yield witness
@@ -220,6 +219,21 @@ class Explorer:
             self.stepper.surroundings.inspect()
             raise diverged()
         return trial
+
+
+def sample_games(parcel: Parcel, stage: Stage) -> list[object]:
+    """The decisions in some seeded games, to compare between processes that hash strings differently."""
+    job: Job = parcel.open()
+    chance, scope, games = random.Random(0), job.scope, list[object]()
+    with watchdog(job.stall_seconds):
+        for _ in range(300):
+            pool = chance.sample(stage.requests, min(len(stage.requests), 12))
+            prediction, requests = ([request for request in pool if chance.random() < 0.7] for _ in range(2))
+            trial = job.trial(
+                prediction if scope.given is None else scope.given, prediction if scope.perfect else requests
+            )
+            games.append(trial.values.alg)
+    return games
 
 
 _current: dict[tuple[str, Stage], Explorer] = {}

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 from ..problems.independent_sets import bits
@@ -151,7 +152,9 @@ class Families:
             self._outcomes = diagram, prediction & diagram.asked, outcomes
         outcomes, allowed = self._outcomes[2], self._in_scope
         if self.scope.perfect:
-            if faults := outcomes.get(None, 0) & self._below(prediction) * (allowed >> prediction & 1):
+            if faults := outcomes.get(None, 0) & self._beginnings(diagram, prediction) * (
+                allowed >> prediction & 1
+            ):
                 return self._witness(diagram, prediction, None, faults)
             allowed &= 1 << prediction
         elif faults := outcomes.get(None, 0) & allowed:
@@ -166,11 +169,15 @@ class Families:
                         return self._witness(diagram, prediction, alg, found)
         return None
 
-    def _below(self, mask: int) -> int:
-        family = 1
-        for index in bits(mask):
-            family |= family << (1 << index)
-        return family
+    def _beginnings(self, diagram: Diagram, whole: int) -> int:
+        """The sets with which this input can begin."""
+        beginnings = 0
+        for passed, later in pairwise(diagram.passed):
+            family = 1 << (whole & passed)
+            for index in bits(whole & later & ~passed):
+                family |= family << (1 << index)
+            beginnings |= family
+        return beginnings
 
     def _witness(self, diagram: Diagram, prediction: int, alg: Number | None, found: int) -> Witness:
         """Walk back from the first input that was found."""

@@ -25,10 +25,11 @@ from .cases import Leaf, decision_words
 from .certify import Certifier
 from .claims import Claim
 from .crew import Crew
-from .hidden import Surroundings, Untrustworthy, diverged, watchdog
+from .hidden import STRINGS, Surroundings, Untrustworthy, diverged, has_strings
 from .scopes import DEFAULT_TIMEOUT
 from .trials import judged, values_of
 from .verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from .watchdog import watchdog
 
 T = TypeVar("T")
 
@@ -81,6 +82,8 @@ def forces(
             if measure is eta
             else (f", with OPT confirmed by Z3; η is the error measure {measure_name(measure)}")
         )
+    if leaves and has_strings([*leaves[0].prediction, *leaves[0].requests]):
+        scope += "; assuming" + STRINGS.removeprefix(", and")
     if failed is not None:
         steps = "; ".join(f"{question} {answer}" for question, answer in failed.steps[:60])
         why_not = (

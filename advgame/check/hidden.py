@@ -3,31 +3,41 @@
 from __future__ import annotations
 
 import contextlib
+import enum
+import gc
 import os
 import pickle
 import random
-import traceback
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import cached_property
-from types import CellType, FrameType, FunctionType, GeneratorType, ModuleType
+from types import CellType, CodeType, FunctionType, GeneratorType, ModuleType
 from typing import Any
 
-from ..errors import LimitReached, is_machinery
+from ..errors import LimitReached
 from ..game.players import filled_slots
 from ..game.reach import ATOMS, Reach, names_in
 from ..problems.base import Problem
-from ..workers import system
+from ..problems.graphs import GraphProblem
+from ..problems.sets import RequestSet
 from ..workers.parcels import CACHED_FUNCTION
 
 _CHANCE = ("random", "_random", "secrets", "uuid", "time", "datetime", "numpy.random")
 _CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
-_SMALL = 200
+_SMALL = 100_000  # items or bytes; anything larger is compared only now and then
 _MAX_THINGS = 500_000
 
 
 class Untrustworthy(LimitReached):
     """The player's behaviour depends on something that the checker cannot see. Nothing is covered."""
+
+
+STRINGS = ", and that nothing depends on the order of a set of strings"
+
+
+def has_strings(requests: Iterable[object]) -> bool:
+    """Sets of such requests iterate in another order in each run of Python."""
+    return any("'" in text or '"' in text for text in map(repr, requests))
 
 
 def diverged() -> Untrustworthy:
@@ -45,6 +55,9 @@ class Surroundings:
         self._names: list[str] = []
         self._live: list[Any] = []
         self._slow: list[tuple[str, Callable[[], object], object]] = []
+        self._quick: list[tuple[str, Callable[[], object], object]] = []
+        self._caches: list[tuple[str, Any, set[int]]] = []
+        self._numpy_random = False
         self._owners: dict[int, type] = {}
         reach, mentioned, modules = Reach(template), set[str](), []
         queue = deque([("self", template)] + ([("self.problem", problem)] if problem is not None else []))
@@ -52,7 +65,9 @@ class Surroundings:
         constructors = {f"{kind}.{method}" for kind in classes for method in _CONSTRUCTORS}
         # The player's own constructor has already run. It matters only if the code can make another player.
         dormant: list[tuple[str, Any]] = []
-        while queue or (dormant and not mentioned.isdisjoint([*classes, *_CONSTRUCTORS, "type", "__class__"])):
+        while queue or (
+            dormant and not mentioned.isdisjoint([*classes, *_CONSTRUCTORS, "type", "__class__"])
+        ):
             if not queue:
                 queue, dormant, constructors = deque(dormant), [], set()
             name, thing = queue.popleft()
@@ -72,7 +87,8 @@ class Surroundings:
                 mentioned |= words
                 for source in imported:
                     _refuse_module(source, source)
-                if "random" in words and "numpy" in imported:
+                self._numpy_random |= _reads_attribute(thing.__code__, "random")
+                if self._numpy_random and "numpy" in imported:
                     _refuse_module("numpy.random", "numpy.random")
             if isinstance(thing, ModuleType):
                 modules.append((name, thing))
@@ -80,14 +96,19 @@ class Surroundings:
                 self._note(name, thing, reach)
             queue += [(inner or name, part) for inner, part in reach.parts(thing)]
         for name, module in modules:
-            if module.__name__ == "numpy" and "random" in mentioned:
+            if module.__name__ == "numpy" and self._numpy_random:
                 _refuse_module(f"{name}.random", "numpy.random")
             self._watch_module(name, module, mentioned, reach.owns(module.__name__))
-        self._watch("the generator of the module random", random.getstate)
+        if isinstance(problem, GraphProblem) and "graph" in mentioned:
+            graph = problem.graph
+            labels = [graph.graph, *graph.nodes.values(), *graph.edges.values()]
+            self._watch("an attribute of self.problem.graph", lambda: list(map(len, labels)))
+        self._watch("the generator of the module random", random.getstate, quick=False)
         self._saved = [_shallow(thing) for thing in self._live]
 
-    def _watch(self, name: str, look: Callable[[], object]) -> None:
-        self._slow.append((name, look, look()))
+    def _watch(self, name: str, look: Callable[[], Any], *, quick: bool = True) -> None:
+        saved = look()
+        (self._quick if quick and len(saved) <= _SMALL else self._slow).append((name, look, saved))
 
     def _watch_module(self, name: str, module: ModuleType, mentioned: set[str], owned: bool) -> None:
         if owned:
@@ -95,8 +116,8 @@ class Surroundings:
             return
         keys = sorted(mentioned)
 
-        def look() -> object:  # a library may load its own modules late
-            found = (vars(module).get(key) for key in keys)
+        def look() -> list[int]:  # a library may load its own modules late
+            found = map(vars(module).get, keys)
             return [id(None if isinstance(value, ModuleType) else value) for value in found]
 
         self._watch(f"the module {name}", look)
@@ -111,6 +132,8 @@ class Surroundings:
             self._owners[id(container)] = owner or object
 
     def _note(self, name: str, thing: Any, reach: Reach) -> None:
+        if isinstance(thing, enum.EnumMeta) or name.endswith(("._value2member_map_", "._member_map_")):
+            return  # combinations of flags are added as they are used
         if isinstance(thing, dict | list | set | deque | bytearray | CellType):
             self._contain(name, thing)
         elif isinstance(thing, FunctionType):
@@ -120,7 +143,8 @@ class Surroundings:
             if reach.owns(thing.__module__):
                 self._contain(thing.__name__, vars(thing), object)
         elif isinstance(thing, CACHED_FUNCTION):
-            self._watch(f"the cache of {name}", thing.cache_info)
+            thing.cache_clear()
+            self._caches.append((name, thing, set(map(id, gc.get_referents(thing)))))
         elif isinstance(thing, GeneratorType):
             raise Untrustworthy(f"the player can reach the generator {name}, whose state lies outside self")
         elif not (reach.is_open(thing) or callable(thing) or type(thing).__module__.startswith("advgame.")):
@@ -135,9 +159,14 @@ class Surroundings:
 
     def glance(self) -> None:
         """A check that is quick enough to follow every call of the player."""
-        with contextlib.suppress(Exception):
+        for name, look, saved in self._quick:
+            if not _same(look(), saved):
+                raise _changed(name)
+        try:
             if self._live == self._saved:
                 return
+        except Exception:  # something has been replaced by a value that cannot be compared
+            pass
         for name, live, saved in zip(self._names, self._live, self._saved, strict=True):
             if id(live) in self._owners and isinstance(saved, dict) and all(type(key) is str for key in live):
                 for key in {*live, *saved}:
@@ -155,6 +184,26 @@ class Surroundings:
         for name, look, saved in self._slow:
             if not _same(look(), saved):
                 raise _changed(name)
+        for name, function, own_parts in self._caches:
+            for part in gc.get_referents(function):
+                entries = isinstance(part, dict) and part is not vars(function)
+                if (entries or id(part) not in own_parts) and not _is_plain(
+                    [*part.items()] if entries else [part], top=True
+                ):
+                    raise _changed(f"the cache of {name}")
+
+
+def _is_plain(value: Any, *, top: bool = False) -> bool:
+    """A cache is harmless if its arguments and results are immutable values."""
+    if top or isinstance(value, tuple | frozenset) or type(value).__name__ == "_HashedSeq":
+        return all(map(_is_plain, value))
+    linked = type(value).__name__ == "_lru_list_elem" or type(value) is object
+    return linked or isinstance(value, (*ATOMS, type, Problem, RequestSet))
+
+
+def _reads_attribute(code: CodeType, name: str) -> bool:
+    inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return name in code.co_names or any(_reads_attribute(other, name) for other in inner)
 
 
 def _public_part(thing: Any) -> object:
@@ -204,41 +253,3 @@ def _refuse_module(name: str, module: str) -> None:
             f"the player uses {name}, which is {what}, so its games cannot be enumerated. "
             "Take all randomness from self.coins"
         )
-
-
-class Stalled(BaseException):
-    """Raised inside a player's code that does not return. It is no Exception, so as not to be caught."""
-
-
-STALL_STATUS = 86
-
-
-@contextlib.contextmanager
-def watchdog(seconds: float) -> Iterator[None]:
-    """End a call of a user's code that lasts ``seconds``, and say where it was."""
-    watched: list[FrameType | None] = [None]
-    ticks = 0
-
-    def tick(frame: FrameType | None) -> None:
-        nonlocal ticks
-        stack = [frame for frame, _ in traceback.walk_stack(frame)][::-1]
-        inside = next((at for at, frame in enumerate(stack) if _is_player(frame, stack[at - 1])), None)
-        call = None if inside is None else stack[inside]
-        ticks = ticks + 1 if call is not None and call is watched[0] else 0
-        watched[0] = call
-        if ticks >= seconds + 2:  # the player has swallowed the exception
-            os._exit(STALL_STATUS)
-        if call is not None and ticks >= seconds:
-            place = f"{call.f_code.co_filename}, line {call.f_lineno}"
-            raise Stalled(f"{call.f_code.co_name}() did not return within {ticks} s; it was at {place}")
-
-    try:
-        with system.every_second(tick):
-            yield
-    except Stalled as stall:
-        raise LimitReached(str(stall)) from None
-
-
-def _is_player(frame: FrameType, caller: FrameType) -> bool:
-    ours = is_machinery(caller.f_code.co_filename) and not is_machinery(frame.f_code.co_filename)
-    return ours and frame.f_code.co_name in ("start", "decide", "attack", "state_key", "z3_model")

@@ -19,11 +19,12 @@ from ..workers.parcels import Parcel
 from . import ladders, violation
 from .claims import Claim
 from .explorer import Job
-from .hidden import Surroundings, Untrustworthy, watchdog
+from .hidden import Surroundings, Untrustworthy
 from .moment import Moment, Slot, text_of
 from .scopes import Scope
 from .sketches import KnownEnds, Precision, Sketch, SymbolicEnds
 from .trials import Trial, run_trial
+from .watchdog import watchdog
 
 TIE_GAMES = 400
 

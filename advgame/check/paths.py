@@ -107,8 +107,11 @@ class PathQuery:
         ways = [list(moves) for moves in moved]
         for (index, cube), nodes in stays.items():
             ways[index].append(formula.all((self._condition(cube), formula.any(nodes))))
-        cut_short = formula.any(self.stops.get(None, ())) if self.scope.perfect else FALSE
+        faults = [node for node in self.diagram.nodes if node.alg is None and self.scope.perfect]
         for index in range(size):
+            cut_short = formula.any(
+                self._stop[n] for n in faults if not self.diagram.passed[n.clock] >> index & 1
+            )
             formula.imply(self.arrives[index], cut_short, *ways[index])
         for index in bits(repeatable):
             formula.require(formula.at_most(1, moved[index]))

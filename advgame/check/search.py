@@ -11,9 +11,10 @@ from ..problems.sets import Request
 from ..workers.parcels import Parcel
 from .claims import Claim
 from .explorer import Job
-from .hidden import Surroundings, watchdog
+from .hidden import Surroundings
 from .scopes import Scope
 from .trials import Trial
+from .watchdog import watchdog
 
 ROUND_GAMES = 2000
 _MAX_POOL = 40

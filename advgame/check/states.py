@@ -8,23 +8,26 @@ history again, which also shows whether the player repeats itself.
 from __future__ import annotations
 
 import pickle
+from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Hashable
-from types import CellType, FunctionType, ModuleType, SimpleNamespace
+from fractions import Fraction
+from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import LimitReached, NotApplicable
 from ..game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
 from ..game.players import Algorithm, AlgorithmSeat, filled_slots, seated, slots_of
-from ..game.reach import Reach
-from ..game.referee import settle
+from ..game.reach import Reach, attributes_of
+from ..game.referee import Accept, settle
 from ..problems.numbers import Number
-from ..problems.schedule import Schedule, restore
+from ..problems.schedule import Holdings, Schedule, restore
 from ..problems.sets import Request, RequestSet, Route, Solution
 from .hidden import Surroundings, diverged
 from .predictions import ANY, Cube, LazyPrediction
 
 MAX_FORKS = 200
 _BY_NAME = type, ModuleType
+_FAITHFUL = {Fraction, range, Counter, defaultdict, OrderedDict, deque, Holdings, Accept}
 
 _shared: list[Any] = []  # what states refer to without containing it; the player comes first
 
@@ -73,8 +76,14 @@ class _Packer(pickle.Pickler):
         if thing is self.player:
             return _fetch, (0,)
         kind = type(thing)
-        if id(thing) in self.places or isinstance(thing, _BY_NAME):
+        if id(thing) in self.places:
             return self._share(id(thing), thing)
+        if isinstance(thing, _BY_NAME):
+            if isinstance(thing, type) and self.reach.owns(thing.__module__):
+                raise pickle.PicklingError(f"the class {thing.__name__} is made during the game")
+            return self._share(id(thing), thing)
+        if kind is MethodType:
+            return MethodType, (thing.__func__, thing.__self__)
         if Schedule in kind.__mro__:
             entries = frozenset(thing._members.items())
             return _thaw, self._share((Schedule, id(thing._problem), entries), (thing._problem, entries))[1]
@@ -91,10 +100,13 @@ class _Packer(pickle.Pickler):
             cells = [() if cell == CellType() else (cell.cell_contents,) for cell in thing.__closure__ or ()]
             code = self._share(id(thing.__code__), thing.__code__)[1]
             return _Closure, (), (code, cells, thing.__defaults__, thing.__kwdefaults__, vars(thing))
-        for base in kind.__mro__:
+        owned = self.reach.owns(kind.__module__)
+        for base in kind.__mro__[:-1]:
             hooks = {"__reduce__", "__reduce_ex__", "__getstate__"} & vars(base).keys()
-            if hooks and self.reach.owns(base.__module__) and not _is_generated(base):
-                raise pickle.PicklingError(f"{kind.__name__} decides itself what is copied")
+            if hooks and not _is_generated(base) and (owned or (kind in _FAITHFUL and attributes_of(thing))):
+                raise pickle.PicklingError(f"{base.__name__} decides itself what is copied")
+        # A copy of anything else, such as a numpy view or an iterator, may be cut off from what it follows.
+        self.restorable &= owned or kind in _FAITHFUL or isinstance(thing, Algorithm)
         return NotImplemented
 
 
@@ -212,7 +224,7 @@ class Stepper:
                 after = self._state(
                     _Step(state, request, self.prediction._cube(), [*map(list, script.trail)])
                 )
-            self.sitting = after
+            self.sitting = None if self.use_key else after  # what a key leaves out must not pile up
             if not script.trail:
                 return after.certain
             mixture[after] = mixture.get(after, 0) + script.probability
@@ -232,16 +244,22 @@ class Stepper:
 
     def _mark(self) -> Hashable:
         try:
-            return self.packer.pack(self._essence())
+            return self.packer.pack(self.player.state_key() if self.use_key else self._attributes())
         except MemoryError:
             raise
         except Exception as error:
             self.unmergeable = f"{type(error).__name__}: {error}"
             return object()
 
-    def _essence(self) -> object:
-        if self.use_key:
-            return self.player.state_key()
+    def _content(self) -> bytes | None:
+        """The pickle of all attributes, if the player can be restored from it."""
+        try:
+            content = self.packer.pack(self._attributes())
+        except Exception:
+            return None
+        return content if self.packer.restorable and not self.slotted else None
+
+    def _attributes(self) -> object:
         attributes = vars(self.player).copy()
         attributes.pop("_seat", None)
         if self.slotted:
@@ -256,8 +274,7 @@ class Stepper:
             state = self.states[key] = State(
                 self.mark, dict(members), self.held._problem._total(members), step
             )
-            if isinstance(self.mark, bytes) and self.packer.restorable and not (self.use_key or self.slotted):
-                state.content = self.mark
+            state.content = self._content()
         return state
 
     def _hold(self, wanted: dict[Request, Route]) -> None:
@@ -269,7 +286,7 @@ class Stepper:
                 held._take(request, route)
 
     def _restore(self, state: State) -> None:
-        if self.mark != state.mark and not self._load(state):
+        if (self.use_key or self.mark != state.mark) and not self._load(state):
             self._repeat(state)
         self.mark = state.mark
         self._hold(state.held)
@@ -281,7 +298,7 @@ class Stepper:
             attributes = pickle.loads(state.content)
             vars(self.player).clear()
             vars(self.player).update(attributes, _seat=self.seat)
-            state.restorable = state.restorable or self._mark() == state.content
+            state.restorable = state.restorable or self._content() == state.content
         except Exception:
             state.restorable = False
         return state.restorable

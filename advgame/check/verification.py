@@ -17,8 +17,8 @@ from . import models
 from .claims import Claim
 from .counterexample import Counterexample
 from .crew import Crew
-from .explorer import Job, has_state_key
-from .hidden import Untrustworthy
+from .explorer import Job, has_state_key, sample_games
+from .hidden import STRINGS, Untrustworthy, has_strings
 from .scopes import DEFAULT_TIMEOUT, PredictionLike, Scope, Stage
 from .search import ROUND_GAMES, search_round
 from .trials import Goal, Trial, judged
@@ -167,6 +167,16 @@ class Climb:
             if trial := crew.explore(self.parcel, stage, goal, total):
                 return trial
             self.covered = f"{self.current}; {self._how_by_code()}"
+            if has_strings(stage.requests):
+                self.covered += STRINGS
+                if (
+                    stage.last
+                    and len({*map(tuple, crew.under_hash_seeds(sample_games, self.parcel, stage))}) > 1
+                ):
+                    raise Untrustworthy(
+                        "the algorithm plays differently in each run of Python, since it depends "
+                        "on the order of a set of strings. Iterate over sorted(...) instead"
+                    )
         if later and isinstance(goal, Claim):
             shapes = [(stage.requests, scope.words(stage)) for stage in later]
             if trial := self._by_model(goal, shapes, leap=later[-1].last):

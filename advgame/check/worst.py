@@ -17,12 +17,12 @@ from ..workers.parcels import Parcel
 from .counterexample import Counterexample
 from .crew import Crew
 from .explorer import Job
-from .hidden import watchdog
 from .records import Records, ratio_of
 from .scopes import DEFAULT_TIMEOUT, PredictionLike, Scope
 from .trials import Trial, shrink
 from .verdict import Progress
 from .verification import Climb
+from .watchdog import watchdog
 
 
 @attrs.frozen

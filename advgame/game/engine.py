@@ -174,12 +174,12 @@ class Match:
         self, algorithm: Algorithm, held: Schedule, requests: Iterable[Request], revocations: dict[int, Any]
     ) -> None:
         """The main loop. It notes what is revoked, by step."""
-        decide, take, watched = algorithm.decide, held._take, bool(self.observers)
+        take, watched = held._take, bool(self.observers)
         for step, request in enumerate(requests, 1):
             if watched:
                 self._emit(events.Requested(step, request))
             try:
-                answer = decide(request)
+                answer = algorithm.decide(request)
                 if not watched and (answer is False or (answer is True and take(request))):
                     continue
                 revoked = settle(held, request, answer)

@@ -12,6 +12,7 @@ from .graphs import Graph, GraphProblem
 from .independent import IndependentSet
 from .intervals import IntervalScheduling
 from .matching import Matching
+from .numbers import whole
 from .paths import DisjointPaths
 from .sets import Request, order_key
 
@@ -98,8 +99,13 @@ class Table(Problem):
 
     def __init__(self, data: dict[str, Any], requests: Sequence[Request]) -> None:
         self.name, self.m, self.revocable = str(data["name"]), int(data["m"]), data["revocable"]
-        self.profits = dict(zip(requests, data["profits"], strict=True))
-        self.pairs = {(requests[i], requests[j]) for i, j in data["conflicts"]}
+        self.profits = {
+            r: whole(profit, "a profit", 1) for r, profit in zip(requests, data["profits"], strict=True)
+        }
+        pairs = [
+            [whole(end, "a conflict", 0, len(requests) - 1) for end in pair] for pair in data["conflicts"]
+        ]
+        self.pairs = {(requests[i], requests[j]) for i, j in pairs}
 
     def requests(self) -> Iterable[Request]:
         return self.profits
@@ -108,7 +114,7 @@ class Table(Problem):
         return (a, b) in self.pairs or (b, a) in self.pairs
 
     def profit(self, request: Request) -> int:
-        return int(self.profits[request])
+        return self.profits[request]
 
     def _name(self) -> str:
         return self.name

@@ -57,7 +57,7 @@ def frontier_with_points(given: dict[str, Any]) -> tuple[Frontier, dict[str, Poi
     problem, adversary, sequence = (given.pop(key, None) for key in ("problem", "adversary", "sequence"))
     if (problem is None) == (adversary is None):
         raise AdvgameError("a frontier needs either a problem (--on path:2) or an adversary (dyadic:m=16)")
-    if isinstance(given.get("prediction"), str):
+    if isinstance(given.get("prediction"), str) and given["prediction"] != "none":
         raise AdvgameError(
             "for a frontier, list the predicted requests, as in '(0,2), (1,3)', or give no prediction"
         )

@@ -14,14 +14,14 @@ from ..check.crew import Crew
 from ..check.scopes import DEFAULT_TIMEOUT
 from ..check.universe import Universe
 from ..errors import AdvgameError, LimitReached
-from ..game.engine import Match, play
+from ..game.engine import Match, seeded_coins
 from ..game.expectation import all_games
 from ..game.instance import Instance
-from ..game.loading import AdversaryLike, AlgorithmLike, as_algorithm
+from ..game.loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm
 from ..game.players import Algorithm
 from ..problems.base import Problem
 from ..problems.intervals import IntervalScheduling
-from ..problems.numbers import Number, exact, tidy
+from ..problems.numbers import Number, exact, tidy, whole
 from ..problems.sets import Request, RequestSet
 from ..workers.parcels import Parcel
 from .holdings import Holdings
@@ -149,6 +149,7 @@ def frontier(
     >>> frontier(IntervalScheduling(2)).ratio
     Fraction(2, 3)
     """
+    prediction = () if prediction == "none" else prediction
     if isinstance(source, Problem):
         problem, sequence, scope = source, None, f"all inputs of {source}"
         if problem._count() > (limit := MAX_REQUESTS if problem.order == "any" else MAX_SORTED_REQUESTS):
@@ -156,7 +157,8 @@ def frontier(
                 f"{problem} has more than the {limit} requests whose orders can all be covered"
             )
     else:
-        game = play(_Refuser(), source, seed=seed)
+        coins = seeded_coins(whole(seed, "seed"))
+        game = Match(_Refuser(), as_adversary(source)).run(*coins)
         if game.adaptivity != "oblivious":
             raise AdvgameError(
                 f"{game.adversary} is {game.adaptivity}, and a frontier needs a fixed sequence"
@@ -165,6 +167,7 @@ def frontier(
             raise LimitReached(f"{game.adversary} sends more than the limit of {MAX_SEQUENCE:,} requests")
         problem, sequence = game.problem, game.requests
         scope = f"the prefixes of the {len(sequence):,} requests of {game.adversary} on {problem}"
+        scope += f", as its coins fall with the seed {seed}" * coins[1]._used
         prediction = (game.prediction or None) if prediction is None else prediction
     inputs = _Inputs(
         problem, None if prediction is None else frozenset(problem._as_set(prediction)), sequence

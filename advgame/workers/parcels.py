@@ -76,6 +76,13 @@ def _dumps(thing: object, by_value: bool) -> bytes:
         return buffer.getvalue()
 
 
+def pack(thing: object) -> bytes:
+    try:
+        return _dumps(thing, by_value=True)
+    except Exception:  # its module holds something like a lock: let the worker import it
+        return _dumps(thing, by_value=False)
+
+
 @attrs.frozen
 class Parcel:
     """An object in transit. A pool sends the content to each worker once."""
@@ -86,10 +93,7 @@ class Parcel:
     @classmethod
     def of(cls, thing: object, what: str) -> Parcel:
         try:
-            try:
-                content = _dumps(thing, by_value=True)
-            except Exception:  # its module holds something like a lock: let the worker import it
-                content = _dumps(thing, by_value=False)
+            content = pack(thing)
         except Exception as error:
             raise AdvgameError(
                 f"{what} cannot be sent to a worker process: {clip(str(error), 200)}. "

@@ -22,7 +22,7 @@ import attrs
 
 from ..errors import AdvgameError
 from . import system, wire
-from .parcels import Parcel
+from .parcels import Parcel, pack
 
 MEMORY_MB = 4096
 _START_UP_SECONDS = 120
@@ -31,7 +31,6 @@ _BOOT = (
     "from advgame.workers.child import main; main(int(sys.argv[2]), int(sys.argv[3]))"
 )
 _ENVIRONMENT = {
-    "PYTHONHASHSEED": "0",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "MPLBACKEND": "Agg",
@@ -50,6 +49,7 @@ class Task:
     arguments: tuple[Any, ...]
     timeout: float = math.inf
     tenant: Hashable = None
+    hash_seed: int = 0  # of the process, so it must go with the tenant
 
 
 @attrs.frozen
@@ -66,12 +66,18 @@ class Outcome:
 
 class _Worker:
     def __init__(
-        self, inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]], memory: int, tenant: Hashable
+        self,
+        inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]],
+        memory: int,
+        tenant: Hashable,
+        hash_seed: int,
     ) -> None:
         path = json.dumps([entry for entry in sys.path if isinstance(entry, str)])
         command = [sys.executable, "-P", "-c", _BOOT, path, str(memory)]
         try:
-            self.process, self.lifeline = system.launch(command, {**os.environ, **_ENVIRONMENT})
+            self.process, self.lifeline = system.launch(
+                command, {**os.environ, **_ENVIRONMENT, "PYTHONHASHSEED": str(hash_seed)}
+            )
         except OSError as error:
             raise AdvgameError(f"cannot start a worker process: {error}") from None
         self.tenant, self.inbox = tenant, inbox
@@ -104,7 +110,7 @@ class _Worker:
         self.has.update(parcel.key for parcel in parcels)
         arguments = [Parcel(item.key, b"") if isinstance(item, Parcel) else item for item in task.arguments]
         self.task, self.deadline = task, time.monotonic() + _START_UP_SECONDS
-        self.outbox.put(pickle.dumps((task.function, arguments, {p.key: p.content for p in parcels})))
+        self.outbox.put(pack((task.function, arguments, {p.key: p.content for p in parcels})))
 
     def stop(self) -> None:
         system.kill(self.process)
@@ -137,7 +143,7 @@ class Pool:
         if worker is None:
             if len(self._workers) >= self.size:
                 self._dismiss(idle[0])
-            worker = _Worker(self._inbox, self.memory, task.tenant)
+            worker = _Worker(self._inbox, self.memory, task.tenant, task.hash_seed)
             self._workers.append(worker)
         worker.give(task)
 

@@ -1,0 +1,69 @@
+"""The engine: against a loop written for the purpose, on long games, and at start-up."""
+
+import random
+from bisect import bisect_right
+from functools import partial
+
+from _timing import best_of, command, in_fresh_process, row
+
+from advgame import Algorithm, Instance, IntervalScheduling, play
+from advgame.game.loading import registered
+
+LONG_GAME = """
+import random, time, advgame
+n, chance = {n}, random.Random(0)
+jobs = [(s, s + chance.randint(1, 12)) for s in range(0, 4 * n, 4)]
+prediction = jobs[::2]
+{order}
+instance = advgame.Instance(advgame.IntervalScheduling(4 * n + 12, revocable=True), prediction, jobs)
+began = time.perf_counter()
+advgame.play({name!r}, instance)
+print(time.perf_counter() - began)
+"""
+ORDERS = {"sorted": "", "reversed": "jobs.reverse()", "shuffled": "chance.shuffle(jobs)"}
+
+
+def bisect_loop(requests: tuple[tuple[int, int], ...]) -> int:
+    """Greedy alone, with no check and no OPT."""
+    starts: list[int] = []
+    ends: list[int] = []
+    for start, end in requests:
+        at = bisect_right(ends, start)
+        if at == len(starts) or starts[at] >= end:
+            starts.insert(at, start)
+            ends.insert(at, end)
+    return len(starts)
+
+
+def main() -> None:
+    chance = random.Random(0)
+    jobs = [(start, start + chance.randint(1, 60)) for start in chance.sample(range(2_000_000), 100_000)]
+    for order, requests in (("shuffled", jobs), ("sorted", sorted(jobs))):
+        instance = Instance(IntervalScheduling(2_000_060), [], requests)
+        assert play("greedy", instance).alg == bisect_loop(instance.requests)
+        ours, plain = (
+            best_of(7, call)
+            for call in (partial(play, "greedy", instance), partial(bisect_loop, instance.requests))
+        )
+        row(f"Greedy, 100,000 {order}, over a bisect loop", f"{ours / plain:.1f} times ({ours:.3f} s)")
+    for name in registered(Algorithm):
+        runs = [
+            [in_fresh_process(LONG_GAME.format(n=n, name=name, order=code)) for n in (10**5, 10**6)]
+            for code in ORDERS.values()
+        ]
+        growth = max(float(large[0]) / float(small[0]) for small, large in runs)
+        seconds, memory = max(float(large[0]) for _, large in runs), max(large[1] for _, large in runs)
+        row(
+            f"{name}, a million, worst of three orders",
+            f"{seconds:.1f} s, {memory:.0f} MiB, {growth:.1f} times a tenth",
+        )
+    for shape in ("forest", "tree", "star"):
+        row(
+            f"star8:p=2000, {shape}",
+            f"{best_of(1, partial(play, 'trust', f'star8:p=2000,shape={shape}')):.1f} s",
+        )
+    row("advgame --help", f"{best_of(5, partial(command, '--help')):.2f} s")
+
+
+if __name__ == "__main__":
+    main()

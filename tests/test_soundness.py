@@ -1,0 +1,150 @@
+"""Players that are easy to misjudge: with state in odd places, or honest in ways that look suspicious."""
+
+import collections
+import dataclasses
+import functools
+
+import networkx
+import numpy
+import pytest
+
+from advgame import Algorithm, IndependentSet, IntervalScheduling, Problem, verify
+
+STAR = IndependentSet(networkx.Graph({0: [1, 2, 3], 4: []}))
+ARRAY, LONG_LIST = numpy.zeros(2, int), [0] * 1000
+
+
+class Tally(collections.Counter):
+    pass
+
+
+def in_a_view(player):
+    table = numpy.zeros((2, 2), int)
+    player.table, player.row = table, table[0]
+
+
+def in_a_counter(player):
+    player.tally = Tally()
+
+
+def in_a_class(player):
+    player.space = type("Space", (), {})
+
+
+PLACES = {
+    "view": (in_a_view, lambda p: p.table[0, 0], lambda p, n: p.row.fill(n), "refuted"),
+    "counter": (in_a_counter, lambda p: p.tally.n, lambda p, n: setattr(p.tally, "n", n), "refuted"),
+    "class": (in_a_class, lambda p: p.space.n, lambda p, n: setattr(p.space, "n", n), "refuted"),
+    "graph": (
+        id,
+        lambda p: p.problem.graph.graph["n"],
+        lambda p, n: p.problem.graph.graph.update(n=n),
+        "unknown",
+    ),
+    "array": (id, lambda p: ARRAY[0], lambda p, n: ARRAY.fill(n), "unknown"),
+    "list": (id, lambda p: LONG_LIST[0], lambda p, n: LONG_LIST.__setitem__(0, n), "unknown"),
+}
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_a_rare_trigger_is_not_missed(place):
+    prepare, read, write, status = PLACES[place]
+
+    class Sulks(Algorithm):
+        """It rejects everything once 3, 2 and 1 have been blocked in that order."""
+
+        def start(self):
+            prepare(self)
+            write(self, 0)
+
+        def decide(self, vertex):
+            if not self.fits(vertex) and read(self) == 3 - vertex:
+                write(self, read(self) + 1)
+            return bool(read(self) < 3) and self.fits(vertex)
+
+    assert verify(Sulks(), STAR, "ALG >= OPT - 2", prediction="none", workers=1).status == status
+
+
+def test_a_state_key_need_not_tell_predictions_apart():
+    class Picky(Algorithm):
+        def start(self):
+            self.plan = self.problem.optimum(self.prediction)
+
+        def state_key(self):
+            return ()
+
+        def decide(self, request):
+            return self.fits(request) and (len(self.plan) < 4 or request in self.plan)
+
+    assert len(verify(Picky(), IntervalScheduling(4), "ALG >= OPT/m").counterexample.prediction) == 4
+
+
+def test_the_order_of_a_set_of_strings_is_not_trusted():
+    class Unsorted(Algorithm):
+        def start(self):
+            self.plan = self.problem.schedule()
+            for vertex in set(self.prediction):
+                if self.plan.fits(vertex):
+                    self.plan.add(vertex)
+
+        def decide(self, vertex):
+            return vertex in self.plan
+
+    problem = IndependentSet(networkx.path_graph("abc"))
+    assert "set of strings" in verify(Unsorted(), problem, "ALG == OPT", prediction="perfect").reason
+    assert verify("trust", problem, "ALG == OPT", prediction="perfect")
+
+
+@pytest.mark.parametrize("m", [3, 5])
+def test_perfect_predictions_bring_no_other_games(m):
+    class Expecting(Algorithm):
+        def start(self):
+            self.plan, self.due = self.problem.optimum(self.prediction), list(self.prediction)
+
+        def decide(self, request):
+            assert request[0] == self.due[0][0]
+            self.due.remove(request)
+            return request in self.plan
+
+    problem = IntervalScheduling(m, order="sorted")
+    assert verify(Expecting(), problem, "ALG == OPT", prediction="perfect", max_predicted=3)
+
+
+def test_honest_players_are_not_refused():
+    @functools.lru_cache
+    def length(request):
+        return request[1] - request[0]
+
+    class Honest(Algorithm):
+        tie = "first"
+
+        def start(self):
+            self.lengths, self.rule = numpy.zeros(4, int), self.short
+
+        def short(self, request):
+            return length(request) == 1 and self.tie != "random"
+
+        def decide(self, request):
+            self.lengths[length(request)] = 1
+            return self.rule(request)
+
+    assert verify(Honest(), IntervalScheduling(3), "ALG <= OPT")
+
+
+def test_a_problem_with_requests_of_its_own_class():
+    @dataclasses.dataclass(frozen=True)
+    class Job:
+        size: int
+
+    class Jobs(Problem):
+        def requests(self):
+            return map(Job, range(1, 4))
+
+        def conflict(self, a, b):
+            return abs(a.size - b.size) == 1
+
+        def profit(self, request):
+            return request.size
+
+    assert verify("greedy", Jobs(), "2*ALG >= OPT")
+    assert verify("greedy", Jobs(), "2*ALG/OPT > 1").counterexample.requests[0] == Job(2)
