@@ -19,28 +19,29 @@ def _compiled(function: Any) -> Any:
         return numba.njit(nogil=True)(function)
 
 
+_at: Any = numpy.uint64  # an unsigned index needs no test for a negative one
 _inlined: Any = numba.njit(inline="always")
 
 
 @_inlined  # type: ignore[untyped-decorator]
 def _next_end(words: Any, summary: Any, after: int) -> Any:
     word = (after + 1) >> 6
-    found = words[word] & (-1 << ((after + 1) & 63))
+    found = words[_at(word)] & (-1 << ((after + 1) & 63))
     if not found:
         group = (word + 1) >> 6
-        groups = summary[group] & (-1 << ((word + 1) & 63))
+        groups = summary[_at(group)] & (-1 << ((word + 1) & 63))
         while not groups:
             group += 1
-            groups = summary[group]
+            groups = summary[_at(group)]
         word = (group << 6) + trailing_zeros(groups)
-        found = words[word]
+        found = words[_at(word)]
     return (word << 6) + trailing_zeros(found)
 
 
 @_inlined  # type: ignore[untyped-decorator]
 def _insert(words: Any, summary: Any, end: int) -> None:
-    words[end >> 6] |= 1 << (end & 63)
-    summary[end >> 12] |= 1 << (end >> 6 & 63)
+    words[_at(end >> 6)] |= 1 << (end & 63)
+    summary[_at(end >> 12)] |= 1 << (end >> 6 & 63)
 
 
 @_compiled
@@ -50,10 +51,10 @@ def _replacing(
     beyond = points + 1
     words, summary = numpy.zeros(beyond // 64 + 2, numpy.int64), numpy.zeros(beyond // 4096 + 2, numpy.int64)
     owner, profit = numpy.empty(beyond + 1, numpy.int32), 0
-    owner[beyond] = 2 * beyond
+    owner[_at(beyond)] = 2 * beyond
     _insert(words, summary, beyond)
     for index in range(len(plan)):
-        owner[plan[index, 1]] = 2 * plan[index, 0]
+        owner[_at(plan[index, 1])] = 2 * plan[index, 0]
         _insert(words, summary, plan[index, 1])
     for index in range(len(starts)):
         if careful and predicted[index] and not planned[index]:
@@ -62,13 +63,15 @@ def _replacing(
         rival = _next_end(words, summary, start)
         if rival < end and careful:
             continue
-        if owner[rival] >> 1 < end:
-            if owner[rival] & 1 or (rival < end and owner[_next_end(words, summary, rival)] >> 1 < end):
+        if owner[_at(rival)] >> 1 < end:
+            if owner[_at(rival)] & 1 or (
+                rival < end and owner[_at(_next_end(words, summary, rival))] >> 1 < end
+            ):
                 continue
-            words[rival >> 6] ^= 1 << (rival & 63)
-            if not words[rival >> 6]:
-                summary[rival >> 12] ^= 1 << (rival >> 6 & 63)
-        owner[end] = 2 * start + 1
+            words[_at(rival >> 6)] ^= 1 << (rival & 63)
+            if not words[_at(rival >> 6)]:
+                summary[_at(rival >> 12)] ^= 1 << (rival >> 6 & 63)
+        owner[_at(end)] = 2 * start + 1
         _insert(words, summary, end)
         profit += 1
     return profit

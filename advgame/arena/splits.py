@@ -83,16 +83,24 @@ def _plan_and_error(
     starts: Any, ends: Any, position: Any, rank: Any, negatives: int, positives: int, plan: Any, planned: Any
 ) -> tuple[int, int]:
     """The earliest-end rule on the prediction and on the errors, in one pass without branches."""
-    n = len(planned) - 1
+    n, chosen = len(planned) - 1, numpy.empty(len(starts) + 1, numpy.uint32)
     size = error = plan_free = error_free = 0
+    flags = numpy.empty(len(starts), numpy.uint8)
     for job in range(len(starts)):
-        start, end, arrives = starts[job], ends[job], position[job] < n
-        wrong = rank[job] < positives + arrives * (negatives - positives)
-        counts = wrong & (start >= error_free)
-        error, error_free = error + counts, max(error_free, end & -int(counts))
-        taken = (arrives != wrong) & (start >= plan_free)
-        plan[size, 0], plan[size, 1], planned[position[job]] = start, end, taken
-        size, plan_free = size + taken, max(plan_free, end & -int(taken))
+        arrives = position[job] < n
+        wrong = rank[job] < (negatives if arrives else positives)
+        flags[job] = wrong + 2 * (arrives != wrong)
+    for job in range(len(starts)):
+        # Masks of all ones or all zeros, since a branch here is mispredicted half the time.
+        start, end, flag = starts[job], ends[job], numpy.int64(flags[job])
+        counts = (error_free - 1 - start & -(flag & 1)) >> 63
+        taken = (plan_free - 1 - start & -(flag >> 1)) >> 63
+        error, error_free = error - counts, error_free + (end - error_free & counts)
+        chosen[numpy.uint64(size)] = job
+        size, plan_free = size - taken, plan_free + (end - plan_free & taken)
+    for index in range(size):
+        job = chosen[index]
+        plan[index, 0], plan[index, 1], planned[position[job]] = starts[job], ends[job], True
     return size, error
 
 

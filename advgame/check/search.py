@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import random
 from itertools import combinations, islice
+from operator import eq
 
 from ..problems.intervals import IntervalScheduling
 from ..problems.sets import Request
@@ -16,7 +17,7 @@ from .scopes import Scope
 from .trials import Trial
 from .watchdog import watchdog
 
-ROUND_GAMES = 2000
+ROUND_GAMES = 4000
 _MAX_POOL = 40
 
 
@@ -26,7 +27,7 @@ def search_round(parcel: Parcel, claim: Claim, seed: str) -> Trial | None:
     chance, scope = random.Random(seed), job.scope
     pool = _pool(scope, chance)
     prediction, requests = list(scope.given or ()), list[Request]()
-    cost, heat = math.inf, chance.choice([0.1, 0.2, 0.4])
+    cost, guided = math.inf, "alg" in claim.variables and chance.random() < 0.8
     with watchdog(job.stall_seconds):
         surroundings = Surroundings(job.algorithm, scope.problem)
         for _ in range(ROUND_GAMES):
@@ -37,19 +38,27 @@ def search_round(parcel: Parcel, claim: Claim, seed: str) -> Trial | None:
             if trial.breaks(claim):
                 surroundings.inspect()
                 return job.smallest(trial, claim)
-            slack = claim.slack(trial.values)
-            # Among tight instances, those on which the algorithm loses are nearer to a counterexample.
-            lost = min(trial.values.opt - trial.values.alg, 2)
-            new = math.inf if slack is None else float(slack - lost / 2) + len(candidate[1]) / 100
-            if new <= cost or chance.random() < math.exp((cost - new) / heat):
+            new = _cost(claim, trial, guided=guided)
+            if new <= cost or chance.random() < math.exp(cost - new):
                 (prediction, requests), cost = candidate, new
     return None
+
+
+def _cost(claim: Claim, trial: Trial, *, guided: bool) -> float:
+    """Slack alone is flat over the many tight instances. The guide favours a loss with a small error."""
+    slack, (alg, opt, eta, *_) = claim.slack(trial.values), trial.values
+    if slack is None:
+        return math.inf
+    if not guided:
+        return float(4 * slack)
+    size = len({*trial.prediction, *trial.requests})
+    return float(slack + 3 * min(eta, 9) - 3 * min(opt - alg, 2) - min(opt, 9) + 0.3 * size)
 
 
 def _pool(scope: Scope, chance: random.Random) -> list[Request]:
     problem = scope.problem
     if scope.among is None and isinstance(problem, IntervalScheduling):
-        count, points = min(problem.m + 1, chance.randint(5, 9)), set[int]()
+        count, points = min(problem.m + 1, chance.randint(7, 9)), set[int]()
         span = min(problem.m + 1, chance.choice([count, count, 4 * count, problem.m + 1]))
         offset = chance.choice([0, problem.m + 1 - span, chance.randint(0, problem.m + 1 - span)])
         while len(points) < count:
@@ -71,7 +80,20 @@ def _neighbour(
     chance: random.Random,
 ) -> tuple[list[Request], list[Request]]:
     prediction, requests = list(prediction), list(requests)
-    for _ in range(chance.choice([1, 1, 2, 3]) if pool else 0):
+    changes = chance.choice([1, 1, 2, 3]) if pool else 0
+    if (
+        requests and scope.given is None and chance.random() < 0.25
+    ):  # swap a request for one that shares an end
+        old = chance.choice(used := prediction + requests)
+        near = [
+            new
+            for new in pool
+            if new not in used
+            and (type(old) is not tuple or type(new) is not tuple or any(map(eq, old, new)))
+        ]
+        new, changes = chance.choice(near or [old]), 0
+        prediction, requests = ([new if r == old else r for r in side] for side in (prediction, requests))
+    for _ in range(changes):
         request = chance.choice(chance.choice([pool, prediction + requests]) or pool)
         prediction, requests = (
             [other for other in side if other != request] for side in (prediction, requests)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 
 from ..errors import AdvgameError, LimitReached, clip, suggest
@@ -47,7 +48,7 @@ def verify(
     timeout: float | None = DEFAULT_TIMEOUT,
     workers: int | None = None,
     seed: int = 0,
-    tries: int = 100_000,
+    tries: int = 300_000,
     progress: Progress | None = None,
 ) -> Verdict:
     """Check the claim, and that every move is legal, on every prediction, input and order.
@@ -137,6 +138,15 @@ def _words(scope: Scope, shape: models.Shape) -> str:
     return scope.words()
 
 
+def _is_hopeless(took: Sequence[tuple[int, float]], size: int, timeout: float) -> bool:
+    """Whether the growth over the last two stages, kept up, would overrun the time limit a hundredfold."""
+    if len(took) < 2 or took[-1][1] < 5:
+        return False
+    (fewer, quicker), (requests, seconds) = took[-2:]
+    growth = math.log(seconds / max(quicker, 0.5)) / (requests - fewer)
+    return math.log(seconds) + growth * (size - requests) > math.log(100 * timeout)
+
+
 class Climb:
     """Works upwards through the stages of a scope, and keeps the words for what is covered."""
 
@@ -154,18 +164,25 @@ class Climb:
             "Take a smaller problem, narrow the scope, or look for a counterexample with method='search'"
         )
         if scope.size > limit:
-            crew.hurry(HURRIED_SECONDS, too_large)
+            crew.hurry(HURRIED_SECONDS * (4 if scope.size <= 300 else 1), too_large)
         later: list[Stage] = []
+        took: list[tuple[int, float]] = []
         for stage in scope.stages():
             if len(stage.requests) > limit:
                 break
             if method == "model" or (method == "auto" and len(stage.requests) >= _MODEL_FROM):
                 later.append(stage)
                 continue
-            self.current = scope.words(stage)
+            if _is_hopeless(took, scope.size, crew.timeout):
+                raise LimitReached(
+                    f"at this rate the whole scope would take far longer than the time limit of "
+                    f"{crew.timeout:g} s. {crew.hint}".strip()
+                )
+            self.current, began = scope.words(stage), crew.seconds
             total = 1 if scope.given is not None else 1 << len(stage.requests)
             if trial := crew.explore(self.parcel, stage, goal, total):
                 return trial
+            took.append((len(stage.requests), crew.seconds - began))
             self.covered = f"{self.current}; {self._how_by_code()}"
             if has_strings(stage.requests):
                 self.covered += STRINGS

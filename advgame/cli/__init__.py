@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from typing import Annotated
 
 import typer
@@ -55,4 +56,8 @@ for _command in (
 
 
 def main() -> None:
-    app(prog_name="advgame")
+    gc.set_threshold(50_000)  # loading numba or a trace makes many objects, and none of them is garbage
+    try:
+        app(prog_name="advgame")
+    finally:
+        gc.freeze()  # nor need they be searched at exit

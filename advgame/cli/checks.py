@@ -64,7 +64,7 @@ def verify(
         Option(metavar="auto|code|model|search", help="Run the code, use its Z3 model, or search locally."),
     ] = "auto",
     seed: o.Seed = 0,
-    tries: Annotated[int, Option(metavar="N", help="How many games a local search plays.")] = 100_000,
+    tries: Annotated[int, Option(metavar="N", help="How many games a local search plays.")] = 300_000,
     error: o.Error = None,
     timeout: o.Timeout = 600,
     workers: o.Workers = None,

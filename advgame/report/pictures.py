@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import combinations, pairwise
 from typing import Any
 
+import numpy
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
@@ -202,6 +203,17 @@ def _layout(graph: Any) -> dict[Any, tuple[float, float]]:
             if len(part) < 4 or len(part) > 400
             else networkx.spring_layout(part, pos=ring, seed=0, iterations=200)
         )
+        if not hubs and len(part) >= 4:
+            spots = _spread(spots, 1.6 if len(parts) == 1 else 1)
         for vertex, (x, y) in spots.items():
             places[vertex] = x + 2.7 * (number % across), y - 2.7 * (number // across)
     return places
+
+
+def _spread(spots: dict[Any, Any], width: float) -> dict[Any, Any]:
+    """Turn a layout to lie along the page, and stretch it to fill its room."""
+    points = numpy.array(list(spots.values()))
+    points -= points.mean(axis=0)
+    points = points @ numpy.linalg.svd(points, full_matrices=False)[2].T
+    reach = numpy.abs(points).max(axis=0)
+    return dict(zip(spots, points / numpy.maximum(reach, reach[0] / 4) * (width, 1), strict=True))

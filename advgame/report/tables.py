@@ -32,7 +32,11 @@ class Table(NamedTuple):
 
 def number(value: object) -> str:
     """Exact while it is short, and else rounded and marked so."""
-    if isinstance(value, Fraction) and (value.denominator > 99 or abs(value.numerator) > 999):
+    if (
+        isinstance(value, Fraction)
+        and value.denominator > 1
+        and max(value.denominator * 10, abs(value.numerator)) > 999
+    ):
         return "≈" + decimal(value, 3 if abs(value) < 100 else 1)
     return "–" if value is None else str(value)
 

@@ -1,0 +1,61 @@
+"""Runs every example of the manual and of the docstrings.
+
+A block that begins with a comment naming a file is saved under that name. In a console block, each line
+after a command must be in its output.
+"""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import advgame
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(
+        r"^```(python|console|csv|toml)\n(.*?)^```",
+        page.read_text(encoding="utf-8"),
+        re.DOTALL | re.MULTILINE,
+    )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, text in blocks(page):
+        if file := re.match(r"# (\w+\.\w+)\n", text):
+            (tmp_path / file[1]).write_text(text, encoding="utf-8")
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        for example in text.split("$ advgame ")[1:] if language == "console" else ():
+            command, *expected = example.splitlines()
+            done = cli(*shlex.split(command))
+            assert done.returncode == any(line.startswith("refuted") for line in expected), done.stderr
+            printed = [line.rstrip() for line in done.stdout.splitlines()]
+            assert [line for line in expected if line != "…" and line not in printed] == [], done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for file, anchor in links:
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_docstrings():
+    names = [module.name for module in pkgutil.walk_packages(advgame.__path__, "advgame.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert sum(result.failed for result in results) == 0 and sum(result.attempted for result in results) > 20
