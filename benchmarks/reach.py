@@ -1,4 +1,4 @@
-"""How far ``verify`` reaches, beside plain enumeration. With --far, also the scopes that take minutes."""
+"""How far ``verify`` reaches, beside plain enumeration. With --far, also path:7, which takes minutes."""
 
 import math
 import sys
@@ -68,6 +68,7 @@ def main() -> None:
         ("a plain class, path:3", Plain(), path(3), BOUND, {}),
         ("a plain class, path:6", Plain(), path(6), BOUND, {}),
         ("iterating over its prediction, path:5", Iterating(), path(5), BOUND, {}),
+        ("keeping a copy of its prediction, path:5", Copying(), path(5), BOUND, {}),
         ("trust-replace, path:5", "trust-replace", path(5), BOUND, {}),
         ("trust-replace, path:6", "trust-replace", path(6), BOUND, {}),
         ("the model, path:10", "trust-greedy", path(10), BOUND, {}),
@@ -78,7 +79,6 @@ def main() -> None:
         ("CRS, path:4", "crs", path(4), "ALG >= OPT/3", {}),
     ]
     if "--far" in sys.argv:
-        cases.append(("keeping a copy of its prediction, path:5", Copying(), path(5), BOUND, {}))
         cases.append(("a plain class, path:7", Plain(), path(7), BOUND, {}))
     for what, algorithm, problem, claim, options in cases:
         verdict = verify(algorithm, problem, claim, workers=2, **options)

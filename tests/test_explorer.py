@@ -26,7 +26,7 @@ class Variant(Algorithm):
         self.table = [genes.random() < 0.75 for _ in range(24)]
 
     def start(self):
-        self.plan = set()
+        self.plan, self.predicted = set(), self.prediction if self.table[0] else list(self.prediction)
         if self.planning != "none":
             self.plan = set(
                 self.problem.optimum(self.prediction) if self.planning == "optimum" else self.prediction
@@ -35,7 +35,7 @@ class Variant(Algorithm):
 
     def decide(self, request):
         rivals = {other for other in self.plan if other != request and self.problem.conflict(other, request)}
-        predicted = self.peeking and request in self.prediction
+        predicted = self.peeking and request in self.predicted
         wanted = self.table[min(len(rivals), 2) * 8 + (request in self.plan) * 4 + predicted * 2 + self.mood]
         if self.memory == "count":
             self.mood = not self.mood

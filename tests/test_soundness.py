@@ -1,6 +1,7 @@
 """Players that are easy to misjudge: with state in odd places, or honest in ways that look suspicious."""
 
 import collections
+import contextlib
 import dataclasses
 import functools
 
@@ -147,4 +148,21 @@ def test_a_problem_with_requests_of_its_own_class():
             return request.size
 
     assert verify("greedy", Jobs(), "2*ALG >= OPT")
-    assert verify("greedy", Jobs(), "2*ALG/OPT > 1").counterexample.requests[0] == Job(2)
+    assert verify("greedy", Jobs(), "2*ALG/OPT > 1").counterexample.requests == (Job(1), Job(2))
+
+
+@pytest.mark.parametrize("use", ["asks", "changes", "aliases", "swallows"])
+def test_a_copy_of_the_prediction_behaves_as_the_real_one(use):
+    class Copying(Algorithm):
+        def start(self):
+            self.copy = set(self.prediction)
+            self.others = [self.copy if use == "aliases" else set()]
+
+        def decide(self, request):
+            if request == (1, 3):
+                with contextlib.suppress(BaseException if use == "swallows" else KeyError):
+                    (self.copy if use in ("changes", "swallows") else self.others[0]).add((0, 1))
+            return request in self.copy and self.fits(request)
+
+    verdict = verify(Copying(), IntervalScheduling(3), "ALG == 0 or eta < n", error="false-negatives")
+    assert verdict.status == ("holds" if use == "asks" else "refuted")

@@ -23,6 +23,7 @@ from .paths import ENCODED, PathQuery
 from .predictions import ANY, Cube, LazyPrediction
 from .records import Records
 from .scopes import Scope, Stage
+from .stand_ins import Misused
 from .states import Mixture, Stepper, TooManyForks
 from .trials import Goal, Trial, run_trial, shrink
 from .universe import Universe, submasks
@@ -106,8 +107,8 @@ class Explorer:
             place, cube = report.left.pop()
             try:
                 cube, forks, report.found = self._class_of(cube)
-            except TooManyForks:
-                self.one_by_one = True
+            except (TooManyForks, Misused) as setback:
+                self.one_by_one |= isinstance(setback, TooManyForks)
                 report.left.append((place, cube))
                 continue
             report.left += [((*place, len(forks) - at), fork) for at, fork in enumerate(forks)]

@@ -24,6 +24,7 @@ from ..problems.schedule import Holdings, Schedule, restore
 from ..problems.sets import Request, RequestSet, Route, Solution
 from .hidden import Surroundings, diverged
 from .predictions import ANY, Cube, LazyPrediction
+from .stand_ins import Misused, StandIns
 
 MAX_FORKS = 200
 _BY_NAME = type, ModuleType
@@ -155,6 +156,7 @@ class Stepper:
         self.seat = seat = AlgorithmSeat(prediction, self.held, self.coins)
         shared = [seat, self.held, seat.accepted, prediction, self.coins, *self.surroundings.things.values()]
         self.packer = _Packer(shared, Reach(template))
+        self.stand_ins = StandIns(prediction, lambda thing: self.packer._share(id(thing), thing))
         self.slotted = bool(slots_of(type(template)))  # type: ignore[arg-type]
         self.unmergeable = ""  # why some states could not be compared
         self.states: dict[Hashable, State] = {}
@@ -164,6 +166,8 @@ class Stepper:
         self.sitting: State | None = None
 
     def forget(self) -> None:
+        self.script = self.coins.script = Script()
+        self.stand_ins.misused = False
         self.states, self.aliases, self.mark, self.sitting = {}, {}, None, None
 
     def start(self, cube: Cube) -> Mixture | None:
@@ -213,6 +217,8 @@ class Stepper:
             except (Exception, SystemExit):
                 pass  # a fault; the engine will say which, if some game gets here
             self.surroundings.glance()
+            if self.stand_ins.misused:
+                raise Misused
             if script.trouble is not None:
                 raise script.trouble
             if self.mark is None:
@@ -236,6 +242,8 @@ class Stepper:
         self._hold({})
         self.player = self.packer.player = _shared[0] = seated(self.template, self.seat)
         self.player.start()
+        if not self.use_key:
+            self.stand_ins.put_into(vars(self.player))
 
     def _decide(self, request: Request) -> None:
         answer = self.player.decide(request)
