@@ -99,6 +99,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(file, content, messa
     ("content", "message"),
     [
         (CLEAN + "7,soon\n", "line 5: cannot read 'soon'"),
+        (CLEAN + "#DIV/0!,9\n", "line 5: cannot read '#DIV/0!'"),
         (CLEAN + "1,2,3\n", "line 5: expected 2 fields"),
         (gzip.compress(CLEAN.encode())[:-9], "damaged or incomplete gzip"),
         (b"PK\x03\x04", "workbook"),
@@ -106,7 +107,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(file, content, messa
         ("x" * (2**20 + 9), "line longer than the limit"),
         (gzip.compress(b"1,2\n" * 2**20), "unzipped, is larger than the limit"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_bad_file_is_refused_with_its_place(file, content, message, monkeypatch):
     monkeypatch.setattr(text, "MAX_BYTES", 2**21)
@@ -159,6 +160,14 @@ def test_the_awkward_inputs(shared):
 )
 def test_graph_files(file, name, content):
     assert list(parse_problem(f"matching:{file(content, name)}").requests()) == [(1, 2), (2, 3)]
+
+
+def test_a_graph_file_is_not_misread(file):
+    fenced = file("```\ntarget,source\n1,2E+00\n2.0,3\n```\n")
+    assert list(parse_problem(f"matching:{fenced}").requests()) == [(1, 2), (2, 3)]
+    for content in ("1,2\n#REF!,3\n", '1,2\n"a\nb",3\n', "1 2\n2 3 0.5\n"):
+        with pytest.raises(AdvgameError, match="line 2"):
+            parse_problem(f"matching:{file(content)}")
 
 
 def test_problems_and_requests_as_text():

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import PurePath
 from typing import Any
 
@@ -12,6 +14,7 @@ from ..errors import AdvgameError, clip
 from ..game.documents import PathLike
 from ..problems.graphs import Graph
 from .columns import DELIMITERS, split, squeeze
+from .tables import SPREADSHEET_ERROR
 from .text import log, name_of, read_text
 
 MAX_GRAPH_BYTES = 64 * 2**20
@@ -20,7 +23,8 @@ _HEADERS = {
     ("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("node1", "node2"),
     ("vertex1", "vertex2"), ("source", "destination"), ("start", "end"),
 }  # fmt: skip
-_INTEGER = re.compile(r"[-+]?[0-9]{1,40}(\.0+)?")
+_INTEGER = re.compile(r"[-+]?[0-9]{1,40}(\.0+)?|[0-9](\.[0-9]{1,20})?[eE]\+?[0-9]{1,2}")
+_TRAILER = re.compile(r"\s+(#.*|\{.*\}\s*)$")  # a comment, or the attributes that networkx writes
 
 Row = tuple[int, list[str]]
 
@@ -35,8 +39,11 @@ def read_graph(source: PathLike) -> Graph:
     vertices, edges = _by_networkx(text, kind, name) if kind else _edge_list(text, name)
     if not vertices:
         raise AdvgameError(f"{name} has no vertices")
-    if all(isinstance(vertex, str) and _INTEGER.fullmatch(vertex) for vertex in vertices):
-        number = {vertex: int(vertex.partition(".")[0]) for vertex in vertices}
+    number = {vertex: _as_integer(vertex) for vertex in vertices}
+    words = [vertex for vertex, value in number.items() if value is None]
+    if 0 < 2 * len(words) < len(number):
+        log.warning("%s: all labels are read as text, since %r is no integer", name, words[0])
+    if not words:
         vertices, edges = list(number.values()), [(number[a], number[b]) for a, b in edges]
     try:
         graph = Graph(vertices, edges)
@@ -45,6 +52,12 @@ def read_graph(source: PathLike) -> Graph:
     if len(graph.edges) < len(edges):
         log.warning("%s: repeated edges count once; there are %d", name, len(edges) - len(graph.edges))
     return graph
+
+
+def _as_integer(label: object) -> int | None:
+    text = unicodedata.normalize("NFKC", label) if isinstance(label, str) else ""
+    value = Fraction(text) if _INTEGER.fullmatch(text) else None
+    return None if value is None or value.denominator > 1 else int(value)
 
 
 def _by_networkx(text: str, kind: str, name: str) -> tuple[list[Any], list[Any]]:
@@ -73,14 +86,14 @@ def _by_networkx(text: str, kind: str, name: str) -> tuple[list[Any], list[Any]]
 
 
 def _edge_list(text: str, name: str) -> tuple[list[Any], list[Any]]:
-    lines = [
-        (
-            number,
-            re.sub(r"\s+(#.*|\{.*\}\s*)$", "", line),
-        )  # a comment, or the attributes that networkx writes
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip(DELIMITERS) and not line.lstrip().startswith(("#", "%", "sep="))
-    ]
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if broken := SPREADSHEET_ERROR.search(line):
+            raise AdvgameError(f"{name}, line {number}: {broken[0]} is a spreadsheet's error, not a vertex")
+        if line.strip(DELIMITERS) and not line.lstrip().startswith(("#", "%", "sep=", "```")):
+            lines.append((number, _TRAILER.sub("", line)))
+            if lines[-1][1].count('"') % 2:
+                raise AdvgameError(f"{name}, line {number}: a quotation mark is not closed on its line")
     delimiter = max(DELIMITERS, key=lambda mark: sum(len(split(line, mark)) > 1 for _, line in lines[:200]))
     rows = [(number, cells) for number, line in lines if (cells := _trimmed(split(line, delimiter)))]
     body, named = _below_header(rows, name)
@@ -115,7 +128,8 @@ def _below_header(rows: Sequence[Row], name: str) -> tuple[Sequence[Row], bool]:
     """The rows of data, and whether a known header named their first two columns."""
     for at, (_, cells) in enumerate(rows[:50]):
         used_below = any(label in other[:2] for _, other in rows[at + 1 :] for label in cells[:2])
-        if tuple(map(squeeze, cells[:2])) in _HEADERS and not used_below:
+        names = tuple(map(squeeze, cells[:2]))
+        if (names in _HEADERS or names[::-1] in _HEADERS) and not used_below:
             return rows[at + 1 :], True
     numeric = [all(map(_INTEGER.fullmatch, cells[:2])) for _, cells in rows]
     if True in numeric and not numeric[0] and all(numeric[(at := numeric.index(True)) :]):

@@ -156,6 +156,7 @@ def read_scenario(source: PathLike) -> Scenario:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         hint = " Use straight quotation marks." if re.search("= *[“”‘’„]", text) else ""
+        hint += " It has a no-break space." * ("\xa0" in text)
         raise AdvgameError(f"{name} is not valid TOML: {clip(str(error), 200)}.{hint}") from None
     if type(data.get("version")) is int and not 1 <= data["version"] <= VERSION:
         raise AdvgameError(

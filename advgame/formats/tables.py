@@ -14,6 +14,7 @@ from .text import MAX_LINE_BYTES
 
 _MISSING = {"", "none", "unknown", "null", "nan", "nat", "na", "n/a", "#n/a", "-", "–", "—", "\\n", "invalid"}
 _STEP = re.compile(r"(\d[\d_+]*)\.\w+\+?")
+SPREADSHEET_ERROR = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL|SPILL|WERT|BEZUG|ZAHL)!|#NAME\?|#N/A\b|#NV\b")
 _TOTAL = re.compile(r"(grand )?totals?:?", re.IGNORECASE)
 
 
@@ -104,7 +105,8 @@ def _usable(lines: Sequence[str], layout: Layout, jobs: Jobs) -> Iterator[tuple[
         jobs.ignored["a row of totals"].append(rows.pop()[0])
     for number, row in rows:
         start, stop = _cell(row, layout.start), _cell(row, layout.stop)
-        if row[0].startswith("#") and not (start[:1].isdigit() and stop[:1].isdigit()):
+        commented = row[0].startswith("#") and not SPREADSHEET_ERROR.fullmatch(row[0])
+        if commented and not (start[:1].isdigit() and stop[:1].isdigit()):
             continue
         if row == header or all(re.fullmatch(r"[-=:+ ]*", cell) for cell in row):
             continue

@@ -82,7 +82,9 @@ def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     if not isinstance(found, str) or found not in ([kind] if kind else VERSIONS):
         raise AdvgameError(f"{path} has the format {clip(repr(found))}, not {kind or ' or '.join(VERSIONS)}")
     version = document.get("version")
-    if type(version) is not int or not 1 <= version <= VERSIONS[found]:
+    if type(version) is not int or version < 1:
+        raise AdvgameError(f"{path} is damaged: its version must be an integer, not {clip(repr(version))}")
+    if version > VERSIONS[found]:
         raise AdvgameError(
             f"{path} has version {clip(repr(version))}, "
             f"and this advgame reads up to {VERSIONS[found]}; upgrade it"
