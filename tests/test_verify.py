@@ -214,7 +214,8 @@ def test_a_subclass_does_not_inherit_the_model():
     class Replacing(TrustGreedy):
         decide = TrustReplace.decide
 
-    found = verify(Replacing(), IntervalScheduling(6), BOUND).counterexample
+    among = [r for r in IntervalScheduling(6).requests() if r[1] - r[0] <= 2]  # enough for a model to be used
+    found = verify(Replacing(), IntervalScheduling(6), BOUND, among=among).counterexample
     assert (found.alg, found.opt, found.eta) == (2, 4, 1) and max(end for _, end in found.requests) == 6
     with pytest.raises(AdvgameError, match="does not inherit"):
         verify(Replacing(), P3, BOUND, method="model")

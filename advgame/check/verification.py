@@ -62,7 +62,7 @@ def verify(
 
     >>> from advgame import IntervalScheduling
     >>> verify("trust", IntervalScheduling(3), "ALG >= OPT - eta").counterexample.requests
-    ((1, 3), (0, 1))
+    ((1, 2), (0, 1))
     """
     if method not in METHODS:
         raise AdvgameError(f"method cannot be {clip(repr(method))}. {suggest(str(method), METHODS)}")

@@ -106,7 +106,6 @@ def _network(game: Game, lanes: list[Lane]) -> tuple[Figure, Any]:
     """Pairs are arcs over the graph; other requests are the vertices of their conflict graph."""
     import networkx
 
-    figure, axes = new_axes(7, 4.6)
     problem = game.problem
     graph: Any = networkx.Graph()
     pairs = isinstance(problem, GraphProblem) and not isinstance(problem, IndependentSet)
@@ -125,6 +124,8 @@ def _network(game: Game, lanes: list[Lane]) -> tuple[Figure, Any]:
             else (e for route in routes for e in pairwise(route or ()))
         )
     places = _layout(graph if graph.edges or not pairs else networkx.Graph([lane.request for lane in lanes]))
+    width, height = numpy.ptp(list(places.values()) or [(0, 0)], axis=0)
+    figure, axes = new_axes(max(7, 1.3 * width), max(2.2, min(4.6, 1 + 2 * height), 1 + 1.3 * height))
     for a, b in graph.edges:
         axes.plot(*zip(places[a], places[b], strict=True), color="#d0d0d0", linewidth=1.2, zorder=1)
     fills = {} if pairs else {lane.request: lane for lane in lanes}
