@@ -81,3 +81,23 @@ def test_smtlib_export(name, answer):
         solver = z3.Solver()
         solver.from_string(text)
         assert solver.check() == answer
+
+
+def test_a_model_is_tested_with_the_neighbours_that_symbolic_ends_give():
+    class Careless(Greedy):
+        def z3_model(self, now):
+            return ~now.any(now.held(other) for other in now.neighbours)
+
+    assert "now.overlap" in verify(Careless(), IntervalScheduling, "ALG <= 1", intervals=4).reason
+
+
+def test_a_faithful_model_of_an_illegal_algorithm_refutes():
+    class Everything(Algorithm):
+        def decide(self, request):
+            return True
+
+        def z3_model(self, now):
+            return True
+
+    verdict = verify(Everything(), IntervalScheduling, "ALG >= 0", intervals=3)
+    assert verdict.status == "refuted" and "illegal" in verdict.reason

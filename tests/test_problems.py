@@ -1,3 +1,4 @@
+import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -165,5 +166,6 @@ def test_laws_of_measures(name, failing):
         assert measures.MEASURES[name](*witness) > measures.eta(*witness)
 
 
-def test_laws_beyond_reach_are_unknown():
+def test_laws_that_cannot_be_checked_are_unknown():
+    assert advgame.check_measure(lambda *sets: random.randrange(1), IntervalScheduling(1)).status == "unknown"
     assert advgame.check_measure("eta", IntervalScheduling(50), timeout=0.2).status == "unknown"

@@ -4,6 +4,7 @@ import collections
 import contextlib
 import dataclasses
 import functools
+import heapq
 
 import networkx
 import numpy
@@ -13,6 +14,13 @@ from advgame import Algorithm, IndependentSet, IntervalScheduling, Problem, veri
 
 STAR = IndependentSet(networkx.Graph({0: [1, 2, 3], 4: []}))
 ARRAY, LONG_LIST = numpy.zeros(2, int), [0] * 1000
+MARKS = IntervalScheduling(9).schedule()
+
+
+def mark(player, count):
+    for interval in list(MARKS):
+        MARKS.remove(interval)
+    MARKS.add((count, 9))
 
 
 class Tally(collections.Counter):
@@ -42,6 +50,7 @@ PLACES = {
         lambda p, n: p.problem.graph.graph.update(n=n),
         "unknown",
     ),
+    "schedule": (id, lambda p: min(MARKS)[0], mark, "unknown"),
     "array": (id, lambda p: ARRAY[0], lambda p, n: ARRAY.fill(n), "unknown"),
     "list": (id, lambda p: LONG_LIST[0], lambda p, n: LONG_LIST.__setitem__(0, n), "unknown"),
 }
@@ -121,15 +130,21 @@ def test_honest_players_are_not_refused():
 
         def start(self):
             self.lengths, self.rule = numpy.zeros(4, int), self.short
+            self.heap = []
+
+        @functools.cached_property
+        def ends(self):
+            return []
 
         def short(self, request):
+            heapq.heappush(self.heap, len(self.ends))
             return length(request) == 1 and self.tie != "random"
 
         def decide(self, request):
             self.lengths[length(request)] = 1
             return self.rule(request)
 
-    assert verify(Honest(), IntervalScheduling(3), "ALG <= OPT")
+    assert verify(Honest(), IntervalScheduling(3), "ALG <= OPT", prediction="none")
 
 
 def test_a_problem_with_requests_of_its_own_class():
@@ -166,3 +181,41 @@ def test_a_copy_of_the_prediction_behaves_as_the_real_one(use):
 
     verdict = verify(Copying(), IntervalScheduling(3), "ALG == 0 or eta < n", error="false-negatives")
     assert verdict.status == ("holds" if use == "asks" else "refuted")
+
+
+def test_a_copy_of_the_prediction_can_go_to_compiled_code():
+    class Heap(Algorithm):
+        def start(self):
+            self.due = list(self.prediction)
+
+        def decide(self, request):
+            heapq.heappush(self.due, request)
+            return self.fits(request)
+
+    assert verify(Heap(), IntervalScheduling(2), "2*ALG >= OPT")
+
+
+def test_a_state_key_does_not_merge_what_was_learnt_of_different_predictions():
+    class Lazy(Algorithm):
+        odd = None
+
+        def state_key(self):
+            return None
+
+        def decide(self, request):
+            if self.odd is None:
+                self.odd = all(r in self.prediction for r in [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4)])
+            return self.fits(request) and not (self.odd and len(self.accepted) == 3)
+
+    verdict = verify(Lazy(), IntervalScheduling(4), "ALG == 4 or OPT < 4", max_requests=4, max_predicted=5)
+    assert verdict.status == "refuted"
+
+
+def test_helpers_that_are_chosen_by_name_are_watched(tmp_path, cli):
+    (tmp_path / "rules.py").write_text("SEEN = []\ndef rule(player, request):\n    SEEN.append(request)\n")
+    (tmp_path / "mine.py").write_text(
+        "import advgame, rules\nclass Mine(advgame.Algorithm):\n    name = 'rule'\n"
+        "    def decide(self, request):\n        return bool(getattr(rules, self.name)(self, request))\n"
+    )
+    done = cli("verify", "mine.py", "--on", "path:2", "--claim", "ALG == 0")
+    assert done.returncode == 3 and "SEEN" in done.stdout

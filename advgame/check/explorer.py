@@ -89,7 +89,9 @@ class Explorer:
         self.universe = universe = Universe(scope.problem, stage.requests, scope.given or ())
         self.prediction = LazyPrediction(universe, scope.max_predicted)
         use_key = has_state_key(job.algorithm) and len(stage.requests) >= _TRUSTS_KEY_FROM
-        self.stepper = Stepper(job.algorithm, self.prediction, use_key=use_key)
+        self.stepper = Stepper(
+            job.algorithm, self.prediction, use_key=use_key, shareable=not use_key and scope.given is None
+        )
         self.families: families.Families | None = None
         self.one_by_one = False
         self.diagrams: dict[object, Diagram | None] = {}  # by start; None if it was seen only once
@@ -147,7 +149,7 @@ class Explorer:
     def _diagram(self, start: Mixture | None, cube: Cube) -> Diagram:
         """Where different cubes start alike, one diagram serves them all."""
         key = start and frozenset((s.mark, frozenset(s.held.items()), p) for s, p in start.items())
-        shared = key in self.diagrams and not (self.one_by_one or self.stepper.use_key)
+        shared = key in self.diagrams and self.stepper.shareable and not self.one_by_one
         if shared and (known := self.diagrams[key]) is not None:
             return known
         if len(self.diagrams) > 2000:

@@ -19,6 +19,7 @@ from ..game.players import filled_slots
 from ..game.reach import ATOMS, Reach, names_in
 from ..problems.base import Problem
 from ..problems.graphs import GraphProblem
+from ..problems.schedule import Holdings, Schedule
 from ..problems.sets import RequestSet
 from ..workers.parcels import CACHED_FUNCTION
 
@@ -136,6 +137,8 @@ class Surroundings:
             return  # combinations of flags are added as they are used
         if isinstance(thing, dict | list | set | deque | bytearray | CellType):
             self._contain(name, thing)
+        elif isinstance(thing, Schedule | Holdings):
+            self._contain(name, thing._members)
         elif isinstance(thing, FunctionType):
             if reach.owns(thing.__module__):
                 self._contain("", thing.__globals__, object)
@@ -190,7 +193,10 @@ class Surroundings:
                 if (entries or id(part) not in own_parts) and not _is_plain(
                     [*part.items()] if entries else [part], top=True
                 ):
-                    raise _changed(f"the cache of {name}")
+                    raise Untrustworthy(
+                        f"the cache of {name} outlives a game. That is harmless only if its arguments and results "
+                        "are numbers, strings, or tuples or frozensets of them; otherwise remove the cache"
+                    )
 
 
 def _is_plain(value: Any, *, top: bool = False) -> bool:

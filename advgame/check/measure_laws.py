@@ -14,6 +14,7 @@ from ..problems.independent_sets import bits
 from ..problems.measures import Measure, MeasureLike, apply_measure, measure_name
 from ..problems.numbers import Number
 from ..problems.sets import Request
+from .hidden import Surroundings, Untrustworthy
 from .scopes import DEFAULT_TIMEOUT, Scope, seconds_of
 from .universe import Universe
 from .verdict import HOLDS, REFUTED, UNKNOWN
@@ -75,6 +76,7 @@ def check_measure(
     found: dict[str, Law] = {}
     status, covered, why = HOLDS, "nothing", ""
     try:
+        surroundings = Surroundings(measure)
         for stage in Scope(check_problem(problem)).stages():
             if len(stage.requests) > MAX_REQUESTS:
                 raise LimitReached(f"{problem} has more than the {MAX_REQUESTS} requests that can be covered")
@@ -86,9 +88,12 @@ def check_measure(
             ):
                 reason += f", for the prediction {witness[0]} and the input {witness[1]}"
                 found[name] = Law(name, REFUTED, words, reason, *map(tuple, witness))
+            surroundings.inspect()
             covered = words
             if len(found) == len(LAWS):
                 break
+    except Untrustworthy as doubt:
+        found, status, covered, why = {}, UNKNOWN, "nothing", str(doubt).replace("the player", "the measure")
     except LimitReached as limit:
         status, why = UNKNOWN, str(limit)
     return MeasureLaws(

@@ -163,14 +163,29 @@ def tie_to_code(parcel: Parcel, symbolic: bool) -> None:
             pool = chance.sample(pool, min(len(pool), 8))
             instance = Instance(problem, *([r for r in pool if chance.random() < p] for p in (0.5, 0.75)))
             trial = run_trial(job.algorithm, instance, eta)
-            if trial.fault or list(trial.outcomes) != [model_answers(job.algorithm, instance)]:
+            answers = model_answers(job.algorithm, instance, pool, all_near=symbolic)
+            if trial.fault:  # if the model moves illegally there too, Z3 will find that
+                step = len(next(iter(trial.outcomes)))
+                taken = [
+                    r for r, answer in zip(instance.requests[: step + 1], answers, strict=False) if answer
+                ]
+                if problem.opt(taken) < len(taken):
+                    continue
+            if trial.fault or list(trial.outcomes) != [answers]:
                 raise _mismatch(instance)
         surroundings.inspect()
 
 
-def model_answers(algorithm: Algorithm, instance: Instance) -> tuple[bool, ...]:
-    """What the model decides on one instance. All its terms are constants here."""
-    sketch = KnownEnds(Formula(), {*instance.prediction, *instance.requests}, Precision.PAIRS)
+def model_answers(
+    algorithm: Algorithm, instance: Instance, spare: Sequence[Interval] = (), *, all_near: bool = False
+) -> tuple[bool, ...]:
+    """What the model decides on one instance. All its terms are constants here.
+
+    As in the real formulas, some intervals may be ``spare``, and with symbolic ends all are neighbours.
+    """
+    sketch = KnownEnds(Formula(), {*instance.prediction, *instance.requests, *spare}, Precision.PAIRS)
+    if all_near:
+        sketch.near = lambda index: range(sketch.size)  # type: ignore[method-assign]
     order = [sketch.known.index(request) for request in instance.requests]
     sketch.predicted = [TRUE if interval in instance.prediction else FALSE for interval in sketch.known]
     sketch.planned, sketch.accepted = sketch.earliest_end(sketch.predicted), [FALSE] * sketch.size
@@ -184,5 +199,6 @@ def model_answers(algorithm: Algorithm, instance: Instance) -> tuple[bool, ...]:
 def _mismatch(instance: Instance) -> Untrustworthy:
     return Untrustworthy(
         f"the algorithm's z3_model and its code disagree on {instance!r}. "
-        "Mend the model, or use method='code'"
+        "Mend the model (now.neighbours need not overlap the request: ask now.overlap), "
+        "or use method='code'"
     )

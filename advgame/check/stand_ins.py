@@ -7,7 +7,7 @@ alike, and one diagram then serves many predictions. Any other use ends the atte
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .predictions import LazyPrediction
@@ -31,11 +31,11 @@ class StandIns:
     def put_into(self, attributes: dict[str, Any]) -> None:
         """Replace each attribute that is the only reference to a plain collection of the whole prediction."""
         prediction = self.prediction
-        if prediction._known != prediction._universe.everything:
+        if prediction._known != prediction._universe.everything or not prediction._true:
             return
         members = prediction._decided()
         for name in list(attributes):
-            plain = type(attributes[name]) in (set, frozenset, list, tuple, dict)
+            plain = type(attributes[name]) in (set, frozenset, list, tuple)
             if not plain or len(attributes[name]) != len(members) or self._by_name.get(name, self) is None:
                 continue
             alone = {name: object()}
@@ -46,6 +46,12 @@ class StandIns:
                     self._by_name[name] = self._make(name)
                     self.share(self._by_name[name])
                 attributes[name] = self._by_name[name]
+
+    def suspect(self) -> None:
+        """After a fault, give up all stand-ins: compiled code such as heapq refuses one without asking it."""
+        for name, stand_in in self._by_name.items():
+            if stand_in is not None:
+                self._by_name[name], self.misused = None, True
 
     def _make(self, name: str) -> object:
         def refuse(*arguments: object) -> NoReturn:
@@ -60,7 +66,9 @@ class StandIns:
             return bit is not None and self.prediction._ask(bit)
 
         methods = {f"__{use}__": refuse for use in _OTHER_USES.split()}
-        return type("StandIn", (), {**methods, "__contains__": contains})()
+        kind = type("StandIn", (), {**methods, "__contains__": contains})
+        Sequence.register(kind)  # so that a match statement asks for its length
+        return kind()
 
 
 def _has_all(collection: Any, members: list[Any]) -> bool:

@@ -147,9 +147,12 @@ class TooManyForks(Exception):
 class Stepper:
     """One seat, in which any state of the algorithm can be put. A process has one stepper at a time."""
 
-    def __init__(self, template: Algorithm, prediction: LazyPrediction, *, use_key: bool) -> None:
+    def __init__(
+        self, template: Algorithm, prediction: LazyPrediction, *, use_key: bool, shareable: bool
+    ) -> None:
         problem = prediction._problem
         self.template, self.prediction, self.use_key = template, prediction, use_key
+        self.shareable = shareable  # whether one diagram may serve several predictions
         self.surroundings = Surroundings(template, problem)
         self.script, self.held = Script(), problem._empty_schedule()
         self.coins = ScriptedCoins(self.script)
@@ -185,17 +188,26 @@ class Stepper:
             mixture = self._outcomes(state, request)
             found = [(ANY, mixture)]
             if cubes:
-                found = [(prediction._cube().without(cube), mixture)]
+                found, attributes = [(prediction._cube().without(cube), mixture)], dict[Hashable, object]()
+                self._refuse_hidden_answers(attributes)
                 while cubes:
                     prediction._known, prediction._true = cubes.pop()
                     mixture = self._outcomes(state, request)
                     found.append((prediction._cube().without(cube), mixture))
+                    self._refuse_hidden_answers(attributes)
                     if len(found) > MAX_FORKS:
                         raise TooManyForks
                 if all(other == mixture for _, other in found):
                     found = [(ANY, mixture)]
             state.successors[request] = found
         return found
+
+    def _refuse_hidden_answers(self, attributes: dict[Hashable, object]) -> None:
+        """A key need not tell predictions apart, so it must not merge what was learnt of different ones."""
+        if self.use_key and self.mark is not None:
+            content = self._content() or object()
+            if attributes.setdefault(self.mark, content) != content:
+                raise TooManyForks
 
     def _outcomes(self, state: State | None, request: Request) -> Mixture | None:
         """Make one call of the player, for each way in which its coins can fall."""
@@ -215,7 +227,7 @@ class Stepper:
             except (NotApplicable, LimitReached, MemoryError):
                 raise
             except (Exception, SystemExit):
-                pass  # a fault; the engine will say which, if some game gets here
+                self.stand_ins.suspect()  # or else a fault; the engine will name it if some game gets here
             self.surroundings.glance()
             if self.stand_ins.misused:
                 raise Misused
@@ -242,7 +254,7 @@ class Stepper:
         self._hold({})
         self.player = self.packer.player = _shared[0] = seated(self.template, self.seat)
         self.player.start()
-        if not self.use_key:
+        if self.shareable:
             self.stand_ins.put_into(vars(self.player))
 
     def _decide(self, request: Request) -> None:

@@ -96,6 +96,8 @@ class Reach:
         yield f"an attribute of {function.__name__}", vars(function)
         used, mentioned, imported = names_in(code)
         found = [(name, function.__globals__[name]) for name in sorted(used) if name in function.__globals__]
+        if "globals" in used:
+            found += _public(function.__globals__, "")
         found += [(name, sys.modules[name]) for name in sorted(imported) if name in sys.modules]
         cells = [cell.cell_contents for cell in function.__closure__ or () if cell != CellType()]
         found += [(value.__name__, value) for value in cells if isinstance(value, ModuleType)]
@@ -104,6 +106,8 @@ class Reach:
             yield name, value
             if isinstance(value, ModuleType) and value not in modules:
                 modules.add(value)
+                if self.owns(value.__name__) and not mentioned.isdisjoint(("getattr", "vars", "__dict__")):
+                    found += _public(vars(value), f"{name}.")  # which of them it takes cannot be known
                 found += [
                     (f"{name}.{key}", vars(value)[key]) for key in sorted(mentioned & vars(value).keys())
                 ]
@@ -124,6 +128,10 @@ class Reach:
         kind = type(thing)
         simple = kind.__name__ in ("SimpleNamespace", "cached_property", "partialmethod")
         return isinstance(thing, Player) or simple or self.owns(kind.__module__)
+
+
+def _public(namespace: Mapping[str, Any], prefix: str) -> list[tuple[str, Any]]:
+    return [(prefix + name, namespace[name]) for name in sorted(namespace) if not name.startswith("__")]
 
 
 def attributes_of(thing: object) -> Mapping[str, Any]:

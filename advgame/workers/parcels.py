@@ -62,6 +62,8 @@ def _dumps(thing: object, by_value: bool) -> bytes:
             def reducer_override(self, item: Any) -> Any:
                 if isinstance(item, CACHED_FUNCTION) and is_users(item.__module__):
                     return _recache, (item.__wrapped__, item.cache_parameters())
+                if isinstance(item, functools.cached_property):  # in Python 3.11 it holds a lock
+                    return type(item), (item.func,), {"attrname": item.attrname}
                 if by_value and isinstance(item, type | FunctionType | ModuleType):
                     name = item.__name__ if isinstance(item, ModuleType) else item.__module__
                     module = sys.modules.get(name)
