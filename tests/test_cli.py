@@ -132,3 +132,28 @@ def test_ctrl_c_ends_a_check_and_its_workers():
     time.sleep(2)
     process.send_signal(signal.SIGINT)
     assert process.wait(30) == 130 and not any(worker.is_running() for worker in workers)
+
+
+def test_a_closed_pipe_loses_neither_the_file_nor_the_status(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "advgame",
+        "forces",
+        "star8",
+        "--claim",
+        "ALG < OPT",
+        "--dot",
+        "tree.dot",
+    ]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0 and (tmp_path / "tree.dot").exists()
+
+
+def test_awkward_surroundings(cli, tmp_path):
+    assert "####| held" in cli("play", "greedy", "phases", env={"PYTHONIOENCODING": "ascii"}).stdout
+    assert json.loads(cli("play", "greedy", "--json").stdout)["exit"] == 2
+    (tmp_path / "mine.py").write_text("precious")
+    assert cli("play", "greedy", "phases", "--save", "mine.py").returncode == 2
+    assert (tmp_path / "mine.py").read_text() == "precious"

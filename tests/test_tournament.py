@@ -200,3 +200,24 @@ def test_a_cluster_gives_the_same_results():
             advgame.sweep(trace, ["trust", "crs"], steps=3, **remote).rows
             == advgame.sweep(trace, ["trust", "crs"], steps=3).rows
         )
+
+
+def test_helper_modules_are_no_entrants_but_their_changes_count(tmp_path):
+    (folder := tmp_path / "class").mkdir()
+    source = HEAD + "from helper import ANSWER; return ANSWER and self.fits(request)"
+    (folder / "MINE.PY").write_text("import os, time; os.chdir('/'); time.sleep(0.7)\n" + source)
+    profits = []
+    for answer in ("False", "True"):
+        (folder / "helper.py").write_text(f"ANSWER = {answer}")
+        (row,) = tournament([folder], ["phases"], out=tmp_path / "out", timeout=0.5)
+        profits.append(row.alg)
+    assert profits == [0, 3]
+
+
+def test_an_adversary_that_crashes_is_no_fault_of_the_algorithm():
+    class Dies(advgame.Adversary):
+        def start(self):
+            os._exit(1)
+
+    results = tournament(["greedy"], [Dies])
+    assert (results.games[0].culprit, results.standings[0].faults) == ("adversary", 0)

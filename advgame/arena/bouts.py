@@ -21,7 +21,7 @@ from ..problems.base import Problem
 from ..problems.data import label_to_data, problem_to_data
 from ..problems.measures import Measure, eta
 from ..problems.numbers import Number
-from ..workers.child import heartbeat
+from ..workers.child import heartbeat, off_the_clock
 from ..workers.parcels import Parcel
 from .settings import game_seed
 
@@ -181,17 +181,17 @@ def _reason(text: str) -> str:
     return clip(text, 1000).encode(errors="backslashreplace").decode()
 
 
-_loaded: dict[str, Any] = {}
+_loaded: dict[tuple[str, str], Any] = {}
 
 
 def load(parcel: Parcel, role: str) -> Any:
     """The player in a parcel, which may hold its spec."""
-    content = parcel.open()
-    if not isinstance(content, str):
-        return content
-    if parcel.key + role not in _loaded:
-        _loaded[parcel.key + role] = (as_algorithm if role == "algorithm" else as_adversary)(content)
-    return _loaded[parcel.key + role]
+    if (parcel.key, role) not in _loaded:
+        if len(_loaded) > 200:
+            _loaded.clear()
+        with off_the_clock():
+            _loaded[parcel.key, role] = (as_algorithm if role == "algorithm" else as_adversary)(parcel.open())
+    return _loaded[parcel.key, role]
 
 
 def play_batch(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import math
 import os
@@ -9,7 +10,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import attrs
 
@@ -20,9 +21,11 @@ from ..game.reach import fingerprint
 from ..workers.parcels import Parcel
 from ..workers.pool import Outcome, Task
 from .settings import Limits
+from .sources import files_in, helpers_of
 
 Players: TypeAlias = Iterable[Any] | Mapping[str, Any] | Player | type[Player] | str | Path
 
+LOADING_SECONDS = 10
 MAX_GRID = 10_000
 _RANGE = re.compile(r"(-?\d{1,18})\.\.(-?\d{1,18})")
 
@@ -75,12 +78,22 @@ def enter(players: Players, kind: type[Player], limits: Limits) -> list[Entrant]
         if isinstance(item, str) and not _is_built_in(item, kind):
             arguments = item, kind, in_folder, bool(limits.scheduler)
             waiting.append(
-                Task(position, _inspect, arguments, max(limits.timeout, 5), Spec.parse(item).source[0])
+                Task(
+                    position,
+                    _inspect,
+                    arguments,
+                    max(limits.timeout, LOADING_SECONDS),
+                    Spec.parse(item).source[0],
+                )
             )
         else:
             found[position] = [_entrant(as_player(item, kind))]
     for outcome in list(attrs.evolve(limits, scheduler=None).outcomes(waiting)):
         found[outcome.key] = _inspected(outcome, *listed[outcome.key][1:])
+    helpers = {helper for _, item, in_folder in listed if in_folder for helper in helpers_of(Path(item))}
+    for position, (_, item, in_folder) in enumerate(listed):
+        if in_folder and Path(item) in helpers and "defines no subclass" in found[position][0].fault[1]:
+            found[position] = []
     entrants: dict[str, Entrant] = {}
     for position, (name, _, _) in enumerate(listed):
         for entrant in found[position]:
@@ -90,6 +103,8 @@ def enter(players: Players, kind: type[Player], limits: Limits) -> list[Entrant]
                 count += 1
                 unique = f"{base} #{count}"
             entrants[unique] = attrs.evolve(entrant, name=_storable(unique), identity=base)
+    if not entrants:
+        raise AdvgameError(f"none of the files defines an {kind.__name__.lower()}")
     return list(entrants.values())
 
 
@@ -102,22 +117,13 @@ def _listed(players: Players) -> Iterator[tuple[str, Any, bool]]:
     if isinstance(players, Mapping):
         items = [(str(name), item) for name, item in players.items()]
     else:
-        items = [
-            ("", item)
-            for item in (
-                players if isinstance(players, Iterable) and not isinstance(players, str) else [players]
-            )
-        ]
+        several = isinstance(players, Iterable) and not isinstance(players, str)
+        items = [("", item) for item in (cast(Iterable[Any], players) if several else [players])]
     for name, item in items:
         if not isinstance(item, str | Path):
             yield name, item, False
         elif _is_folder(str(item)):
-            files = sorted(
-                file for file in Path(item).rglob("*.py") if not _is_hidden(file.relative_to(item))
-            )
-            if not files:
-                raise AdvgameError(f"the folder {item} has no .py file")
-            yield from (("", str(file), True) for file in files)
+            yield from (("", str(file), True) for file in files_in(Path(item)))
         else:
             specs = expand_grid(str(item))
             yield from ((name * (len(specs) == 1), spec, False) for spec in specs)
@@ -128,27 +134,20 @@ def _is_folder(text: str) -> bool:
     return os.path.isdir(text) and text not in {*registered(Algorithm), *registered(Adversary)}
 
 
-def _is_hidden(file: Path) -> bool:
-    return any(part.startswith((".", "_")) for part in file.parts)
-
-
 def _is_built_in(spec: str, kind: type[Player]) -> bool:
     place, name = Spec.parse(spec).source
     point = registered(kind).get(name)
     return not place and (point is None or point.value.startswith("advgame."))
 
 
-def _entrant(player: Player, travels_as: object = None) -> Entrant:
+def _entrant(player: Player, travels_as: object = None, helpers: Iterable[Path] = ()) -> Entrant:
     name, kind = name_of(player), type(player)
-    digest = hashlib.sha256(fingerprint(player).encode())
-    for value in vars(player).values():  # it may read a file that one of its parameters names
-        if isinstance(value, str | Path) and value is not vars(player).get("_label"):
-            try:
-                if Path(value).is_file():
-                    with open(value, "rb") as file:
-                        digest.update(hashlib.file_digest(file, "sha256").digest())
-            except (OSError, ValueError):
-                continue
+    digest, files = hashlib.sha256(fingerprint(player).encode()), list[str | Path](helpers)
+    if isinstance(player, Adversary):  # it may read a workload that one of its parameters names
+        files += [v for key, v in vars(player).items() if isinstance(v, str | Path) and key != "_label"]
+    for path in filter(os.path.isfile, files):
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
     parcel = Parcel.of(travels_as or player, name)
     trusted = (
         kind.__module__.startswith("advgame.") and b"cloudpickle" not in parcel.content and not travels_as
@@ -169,13 +168,12 @@ def _inspect(spec: str, kind: type[Player], in_folder: bool, by_value: bool) -> 
     parsed = Spec.parse(spec)
     place, name = parsed.source
     names = list(players_in(import_source(place), kind)) if place and not name else []
-    entrants = []
-    for each in (
-        [str(Spec(f"{place}:{name}", parsed.parameters)) for name in names] if len(names) > 1 else [spec]
-    ):
+    specs = [str(Spec(f"{place}:{name}", parsed.parameters)) for name in names] if len(names) > 1 else [spec]
+    entrants, helpers = [], helpers_of(Path(place)) if place.lower().endswith(".py") else []
+    for each in specs:
         try:
             player = as_player(each, kind)
-            entrants.append(_entrant(player, None if by_value else each))
+            entrants.append(_entrant(player, None if by_value else each, helpers))
         except AdvgameError as error:
             entrants += _inspected(Outcome(None, "error", error), each, in_folder)
     return entrants

@@ -20,6 +20,7 @@ from ..game.transcript import play_answers
 from ..problems.data import label_from_data, labels_from_data, problem_from_data
 from ..problems.measures import MEASURES, MeasureLike, eta
 from ..problems.numbers import Number, quotient, whole
+from .bouts import Record
 from .exports import latex_table, write_csv
 from .settings import game_seed
 from .standings import Row, Standing, Tally, numbers
@@ -39,6 +40,7 @@ class Results:
             self.repetitions: int = run["repetitions"]
             self.algorithms: tuple[str, ...] = tuple(player["name"] for player in run["algorithms"])
             self.adversaries: tuple[str, ...] = tuple(player["name"] for player in run["adversaries"])
+        self.planned = len(self.algorithms) * len(self.adversaries) * self.repetitions  # games
 
     def _pair(self, a: int, b: int) -> tuple[int, int]:
         return self._run["algorithms"][a]["id"], self._run["adversaries"][b]["id"]
@@ -95,19 +97,23 @@ class Results:
         """One for each algorithm and adversary."""
         return self._summaries[1]
 
-    def replay(self, game: int | Row, *, error: MeasureLike = None) -> Game:
-        """Play a row's stored decisions through the engine again. After a fault, those before the fault."""
-        total = len(self.algorithms) * len(self.adversaries) * self.repetitions
-        number = whole(game.game if isinstance(game, Row) else game, "the number of the game", 1, total)
+    def _find(self, game: int | Row) -> tuple[Row, Record]:
+        number = whole(
+            game.game if isinstance(game, Row) else game, "the number of the game", 1, self.planned
+        )
         pair, repetition = divmod(number - 1, self.repetitions)
         a, b = divmod(pair, len(self.adversaries))
         record = self._store.record(self._pair(a, b), repetition)
-        if record is None or not record.input:
-            why = (
-                "it has not been played"
-                if record is None
-                else record.reason or "JSON cannot hold its requests"
-            )
+        if record is None:
+            raise AdvgameError(f"game {number} has not been played")
+        return self._row(a, b, repetition, record[:-3]), record
+
+    def replay(self, game: int | Row, *, error: MeasureLike = None) -> Game:
+        """Play a row's stored decisions through the engine again. After a fault, those before the fault."""
+        row, record = self._find(game)
+        number = row.game
+        if not record.input:
+            why = f"{row.status}: {row.reason}" if row.reason else "JSON cannot hold its requests"
             raise AdvgameError(f"game {number} has no moves to replay: {why}")
         with reading(f"game {number} of {self._store.path}"):
             problem, (prediction, requests) = (
@@ -122,14 +128,13 @@ class Results:
                     for taken, route, revoked in json.loads(record.decisions)
                 ]
             measure = load_measure(error) if error else MEASURES.get(self._run["error"], eta)
-            played = play_answers(instance, answers, measure, (self.algorithms[a], self.adversaries[b]))
+            played = play_answers(instance, answers, measure, (row.algorithm, row.adversary))
         found = (played.alg, played.opt, played.eta)[: 3 if played.error == self._run["error"] else 2]
         if record.scores and found != numbers(record.scores)[: len(found)]:
             raise Discrepancy(
                 f"game {number} is stored with the scores {record.scores}, but its moves give {found}"
             )
-        seed = self._row(a, b, repetition, record[:-3]).seed
-        return attrs.evolve(played, adaptivity=record.adaptivity, seed=seed)
+        return attrs.evolve(played, adaptivity=record.adaptivity, seed=row.seed)
 
     def to_csv(self, path: PathLike) -> None:
         """One line for each game."""

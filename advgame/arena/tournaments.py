@@ -233,5 +233,8 @@ class _Schedule:
         elif len(batch) > 1:
             lane.suspects += batch
         else:
-            self._save(lane.position, batch, [Record(*fault_of(outcome, "during the game"))], {})
+            sides = {"algorithm": self.algorithms[lane.position], "adversary": self.adversaries[batch[0][0]]}
+            users = [role for role, entrant in sides.items() if not entrant.trusted]
+            record = Record(*fault_of(outcome, "during the game"), users[0] if len(users) == 1 else "")
+            self._save(lane.position, batch, [record], {})
             lane.size = 1

@@ -194,8 +194,9 @@ class Surroundings:
                     [*part.items()] if entries else [part], top=True
                 ):
                     raise Untrustworthy(
-                        f"the cache of {name} outlives a game. That is harmless only if its arguments and results "
-                        "are numbers, strings, or tuples or frozensets of them; otherwise remove the cache"
+                        f"the cache of {name} outlives a game. That is harmless only if its arguments "
+                        "and results are numbers, strings, or tuples or frozensets of them; "
+                        "otherwise remove the cache"
                     )
 
 

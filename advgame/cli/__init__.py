@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import gc
+import json
+import sys
 from typing import Annotated
 
 import typer
 
 from .. import __version__
 from . import checks, contests, games
+from .session import Finished
 
 app = typer.Typer(
     help="Online algorithms against adaptive adversaries, with bounds checked by Z3.",
@@ -59,5 +62,9 @@ def main() -> None:
     gc.set_threshold(50_000)  # loading numba or a trace makes many objects, and none of them is garbage
     try:
         app(prog_name="advgame")
+    except SystemExit as stop:
+        if stop.code == 2 and "--json" in sys.argv and not isinstance(stop, Finished):
+            print(json.dumps({"error": "the arguments are wrong; standard error says how", "exit": 2}))
+        raise
     finally:
         gc.freeze()  # nor need they be searched at exit

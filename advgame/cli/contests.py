@@ -10,8 +10,10 @@ from . import options as o
 from .session import Output, session
 
 
-def _report(output: Output, out: str | None, result: Any, title: str) -> None:
-    if out:
+def _report(output: Output, out: str | None, result: Any, title: str, *, wanted: bool) -> None:
+    if out and not wanted and (Path(out) / "report.html").exists():
+        output.note(f"warning: {Path(out) / 'report.html'} is from an earlier run")
+    if out and wanted:
         import advgame
 
         output.note(f"The report is {advgame.write_report(out, result, title=title, command=output.command)}")
@@ -52,10 +54,11 @@ def tournament(
             scheduler=scheduler,
             progress=output.progress,
         )
-        _report(output, None if no_report else out, results, "Tournament")
+        _report(output, out, results, "Tournament", wanted=not no_report)
         if json:
             output.end_progress()
-            output.stream.writelines(results._json())
+            for part in results._json():
+                output.stream.write(part)
         else:
             output.show(None, lambda terminal: terminal.results(results))
 
@@ -73,6 +76,8 @@ def export(
         writers = {".csv": stored.to_csv, ".json": stored.to_json, ".tex": stored.to_latex}
         if Path(file).suffix.lower() not in writers:
             raise AdvgameError(f"cannot export to {file}: the name must end in .csv, .json or .tex")
+        if (played := len(stored)) < stored.planned:
+            output.note(f"warning: only {played:,} of {stored.planned:,} games have been played")
         writers[Path(file).suffix.lower()](file)
         output.show({"file": file}, lambda terminal: terminal.say(f"Wrote {file}"))
 
@@ -127,7 +132,7 @@ def sweep(
             scheduler=scheduler,
             progress=output.progress,
         )
-        _report(output, None if no_report else out, result, "Sweep")
+        _report(output, out, result, "Sweep", wanted=not no_report)
         output.show(result, lambda terminal: terminal.sweep(result))
 
 

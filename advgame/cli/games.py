@@ -75,14 +75,22 @@ def replay(
         if draw:
             advgame.draw(found, draw)
 
+        row = None if game is None else advgame.Results(file)._find(game)[0]
+        output.status = int(row is not None and row.status == "illegal")
+
         def show(terminal: Any) -> None:
+            if row is not None and row.status != "ok":
+                terminal.say(f"{row.status}: {row.reason}\nThese are the moves before that.\n", "bold red")
             if not isinstance(found, advgame.Game):
                 terminal.say(f"A counterexample to {found.claim}, for {found.games[0][1].algorithm}", "bold")
                 if found.fault:
                     terminal.say(f"The file states, and only the player's code can confirm: {found.fault}")
             terminal.game(found, all_moves=moves)
 
-        output.show(found, show)
+        from ..report.data import to_data
+
+        fate = {} if row is None else {"status": row.status, "reason": row.reason}
+        output.show(to_data(found) | fate if json else None, show)
 
 
 def opt(

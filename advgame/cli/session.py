@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import io
 import json
@@ -12,9 +13,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
-
-import typer
+from typing import TYPE_CHECKING, Any, TextIO, cast
 
 from ..errors import AdvgameError, Discrepancy, IllegalMove, LimitReached, harmless
 
@@ -23,13 +22,45 @@ if TYPE_CHECKING:
 
 EXIT = {"holds": 0, "refuted": 1, "unknown": 3}
 _QUIET_SECONDS = 5
+_PLAIN = str.maketrans(
+    {"η": "eta", "γ": "gamma", "α": "alpha", "β": "beta", "φ": "phi", "≥": ">=", "≤": "<=", "…": "..."}
+    | dict(zip("█▒░·│├└─−–≈†✗∪", "#x=.|+`---~*XU", strict=True))
+)
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """For a terminal that lacks these characters."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].translate(_PLAIN)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
+codecs.register_error("advgame", _spell_out)
+
+
+class _Patient(io.TextIOBase):
+    """Standard output that outlives its reader, so that ``| head`` loses no file and no exit status."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
+        return len(text)
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
 
 
 class Output:
     """Whatever players print goes to standard error, so that standard output has results only."""
 
     def __init__(self, as_json: bool) -> None:
-        self.as_json, self.stream, self.status = as_json, sys.stdout, 0
+        self.as_json, self.stream, self.status = as_json, cast(TextIO, _Patient(sys.stdout)), 0
         self._bar: Any = None
         self._shown = False
         self._told = time.monotonic()
@@ -93,11 +124,15 @@ class Output:
             print(json.dumps({"error": message, "exit": status}), file=self.stream)
 
 
+class Finished(SystemExit):
+    """The end of a command that has run, as opposed to one that could not be parsed."""
+
+
 @contextlib.contextmanager
 def session(as_json: bool) -> Iterator[Output]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="advgame")
     output = Output(as_json)
 
     class Warnings(logging.Handler):
@@ -108,7 +143,6 @@ def session(as_json: bool) -> Iterator[Output]:
     try:
         with contextlib.redirect_stdout(sys.stderr):
             yield output
-        output.stream.flush()
     except AdvgameError as error:
         status = (
             1 if isinstance(error, IllegalMove | Discrepancy) else 3 if isinstance(error, LimitReached) else 2
@@ -118,9 +152,7 @@ def session(as_json: bool) -> Iterator[Output]:
         output.fail(3, "ran out of memory")
     except KeyboardInterrupt:
         output.fail(130, "interrupted")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), output.stream.fileno())
     finally:
         output.end_progress()
         logging.getLogger("advgame").removeHandler(handler)
-    raise typer.Exit(output.status)
+    raise Finished(output.status)

@@ -35,7 +35,11 @@ def write_text(path: PathLike, text: str) -> None:
 @contextlib.contextmanager
 def writing(path: PathLike) -> Iterator[TextIO]:
     """Replace a file in one step, so that a failure leaves the old one whole."""
+    if not isinstance(path, str | os.PathLike):
+        raise AdvgameError(f"expected the name of a file, not {clip(repr(path))}")
     target = Path(path)
+    if target.suffix.lower() in (".py", ".toml", ".swf", ".gz") and target.exists():
+        raise AdvgameError(f"will not overwrite {path}, which looks like one of your inputs")
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp") if target.name else target
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
@@ -47,7 +51,8 @@ def writing(path: PathLike) -> Iterator[TextIO]:
             yield file
         draft.replace(target)
     except OSError as error:
-        raise AdvgameError(f"cannot write {path}: {error.strerror}") from None
+        why = f"{error.filename} is not a folder" if isinstance(error, FileExistsError) else error.strerror
+        raise AdvgameError(f"cannot write {path}: {why}") from None
     finally:
         if draft != target:
             with contextlib.suppress(OSError):

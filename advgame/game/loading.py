@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import importlib
 import inspect
+import os
 import re
 import sys
 from collections.abc import Callable, Mapping
@@ -123,6 +124,10 @@ def find_class(spec: Spec, kind: type[P]) -> type[P]:
     else:
         other = next(other for other in _GROUPS if other is not kind)
         hint = f"It is an {other.__name__.lower()}." if name in registered(other) else ""
+        if os.path.isfile(f"{name}.py"):
+            hint = f"For the file, write {name}.py."
+        elif os.sep in name:
+            hint = "Only a tournament takes a folder." if os.path.isdir(name) else "There is no such folder."
         raise AdvgameError(f"unknown {word} {clip(name)!r}. {hint or suggest(name, registered(kind))}")
     if not (isinstance(found, type) and issubclass(found, kind)):
         raise AdvgameError(f"{spec.target} is not a subclass of advgame.{kind.__name__}")
@@ -147,7 +152,9 @@ def _only_player(module: ModuleType, kind: type[P], place: str) -> type[P]:
     if players:
         raise AdvgameError(f"{place} defines {', '.join(players)}; name one, as in {place}:{min(players)}")
     method = "decide" if kind is Algorithm else "attack"
-    raise AdvgameError(f"{place} defines no subclass of advgame.{kind.__name__} with a method {method}")
+    other: type[Player] = Adversary if kind is Algorithm else Algorithm
+    hint = f"; it has an {other.__name__.lower()}" * bool(players_in(module, other))
+    raise AdvgameError(f"{place} defines no subclass of advgame.{kind.__name__} with a method {method}{hint}")
 
 
 def _construct(found: type[P], spec: Spec) -> P:
@@ -191,6 +198,7 @@ def import_source(place: str) -> ModuleType:
         module.__file__ = str(path)
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))  # for its siblings; last, so that it shadows nothing
+        folder = os.getcwd()
         try:
             _run_user_code(
                 f"importing {place}",
@@ -199,6 +207,8 @@ def import_source(place: str) -> ModuleType:
         except BaseException:
             del sys.modules[name]
             raise
+        finally:
+            os.chdir(folder)  # the file may have changed it, and other paths are relative to it
     return sys.modules[name]
 
 

@@ -11,7 +11,7 @@ from operator import attrgetter
 from types import MemberDescriptorType
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar
 
-from ..errors import AdvgameError, IllegalMove, clip
+from ..errors import AdvgameError, IllegalMove, PlayerError, clip
 from ..problems.base import Problem
 from ..problems.schedule import Holdings, Schedule
 from ..problems.sets import Request, Routed, Solution, SortedView
@@ -277,10 +277,14 @@ def opening(adversary: Adversary, name: str) -> tuple[Problem, SortedView]:
     """Read the problem and the prediction of a started adversary."""
     problem = getattr(adversary, "problem", None)
     if not isinstance(problem, Problem):
-        raise AdvgameError(
+        raise PlayerError(
             f"the adversary {name} needs an attribute such as problem = IntervalScheduling(4); "
             f"it has {clip(repr(problem))}"
         )
+    if not hasattr(adversary, "prediction"):
+        for typo in ("predictions", "Prediction", "PREDICTION", "prediciton", "predicton", "predition"):
+            if hasattr(adversary, typo):
+                raise PlayerError(f"the adversary {name} has {typo}, but no prediction. Did you mean that?")
     try:
         return problem, problem._as_set(getattr(adversary, "prediction", ()))
     except AdvgameError as error:

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from ..errors import Discrepancy
+from ..errors import AdvgameError, Discrepancy, clip
 from ..problems.data import (
     label_from_data,
     label_to_data,
@@ -32,6 +32,8 @@ FORMAT = "advgame-transcript"
 
 def save_transcript(game: Game, path: PathLike) -> None:
     """Write a game as JSON, for ``replay``."""
+    if not isinstance(game, Game):
+        raise AdvgameError(f"save_transcript takes a game and then a path, not {clip(repr(game))} first")
     write_document(path, FORMAT, game_to_data(game))
 
 

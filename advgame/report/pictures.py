@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from ..check.counterexample import Counterexample
+from ..errors import AdvgameError, clip
 from ..game.documents import PathLike
 from ..game.record import Game
 from ..problems.graphs import GraphProblem
@@ -33,6 +34,10 @@ _FATES = {
 
 def draw(game: Game | Counterexample, path: PathLike) -> None:
     """Save a picture of a game or a counterexample as PDF, PNG or SVG."""
+    if not isinstance(game, Game | Counterexample):
+        raise AdvgameError(
+            f"draw takes a game or a counterexample and then a path, not {clip(repr(game))} first"
+        )
     save(game_figure(game), path)
 
 

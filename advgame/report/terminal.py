@@ -53,10 +53,12 @@ class Terminal:
                 Text(harmless(name)),
                 justify="right" if position in table.numeric else "left",
                 overflow="fold",
+                min_width=max((len(row[position]) for row in table.rows), default=0)
+                * (position in table.numeric),
             )
         for row in table.rows:
             drawn.add_row(*(Text(harmless(cell)) for cell in row))
-        self.console.print(drawn)
+        self.console.print(drawn, crop=False)
         for note in table.notes:
             self.say(note, "dim")
         self.say()

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pickle
 import time
 import traceback
+from collections.abc import Iterator
 from typing import IO, Any
 
 from ..errors import AdvgameError, clip
@@ -21,6 +23,17 @@ def heartbeat() -> None:
     if _answers is not None and (now := time.monotonic()) - _last_beat > 0.02:
         _last_beat = now
         wire.send(_answers, b"")
+
+
+@contextlib.contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Time spent loading code counts against the limit for starting a worker, not the task's."""
+    global _last_beat
+    if _answers is not None:
+        wire.send(_answers, wire.PAUSE)
+    yield
+    _last_beat = 0.0
+    heartbeat()
 
 
 def _run(message: bytes) -> bytes:

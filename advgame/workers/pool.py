@@ -92,7 +92,9 @@ class _Worker:
         assert self.process.stdout is not None
         with contextlib.suppress(OSError, MemoryError), self.process.stdout as stream:
             while (message := wire.receive(stream)) is not None:
-                if message:
+                if message == wire.PAUSE:
+                    self.deadline = time.monotonic() + _START_UP_SECONDS
+                elif message:
                     self.deadline = math.inf
                     self.inbox.put((self, message))
                 elif self.task is not None:

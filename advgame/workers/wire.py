@@ -7,6 +7,8 @@ from typing import IO
 
 _LENGTH = struct.Struct("!Q")
 
+PAUSE = b"pause"  # an empty message is a heartbeat, and any other an answer
+
 
 def send(stream: IO[bytes], message: bytes) -> None:
     stream.write(_LENGTH.pack(len(message)) + message)
