@@ -5,12 +5,21 @@ import contextlib
 import dataclasses
 import functools
 import heapq
+import logging
+import operator
+import os
+import re
+import sys
+import types
 
 import networkx
 import numpy
 import pytest
+from advgame.algorithms import CRS, Greedy, RobustTrust
+from advgame.strategies.phases import OnePhase
 
-from advgame import Algorithm, IndependentSet, IntervalScheduling, Problem, verify
+import advgame
+from advgame import Algorithm, IndependentSet, IntervalScheduling, Problem, forces, verify
 
 STAR = IndependentSet(networkx.Graph({0: [1, 2, 3], 4: []}))
 ARRAY, LONG_LIST = numpy.zeros(2, int), [0] * 1000
@@ -53,6 +62,9 @@ PLACES = {
     "schedule": (id, lambda p: min(MARKS)[0], mark, "unknown"),
     "array": (id, lambda p: ARRAY[0], lambda p, n: ARRAY.fill(n), "unknown"),
     "list": (id, lambda p: LONG_LIST[0], lambda p, n: LONG_LIST.__setitem__(0, n), "unknown"),
+    "environment": (id, lambda p: int(os.environ["N"]), lambda p, n: os.environ.update(N=str(n)), "unknown"),
+    "base class": (id, lambda p: Algorithm.n, lambda p, n: setattr(Algorithm, "n", n), "unknown"),
+    "logger": (id, lambda p: p.log.level, lambda p, n: setattr(p.log, "level", n), "unknown"),
 }
 
 
@@ -62,6 +74,8 @@ def test_a_rare_trigger_is_not_missed(place):
 
     class Sulks(Algorithm):
         """It rejects everything once 3, 2 and 1 have been blocked in that order."""
+
+        log = logging.getLogger("sulks")
 
         def start(self):
             prepare(self)
@@ -73,6 +87,41 @@ def test_a_rare_trigger_is_not_missed(place):
             return bool(read(self) < 3) and self.fits(vertex)
 
     assert verify(Sulks(), STAR, "ALG >= OPT - 2", prediction="none", workers=1).status == status
+
+
+def test_what_cannot_be_watched_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "per_thread.py").write_text(
+        "import advgame, threading\nLOCAL = threading.local()\nclass Mine(advgame.Algorithm):\n"
+        "    def decide(self, request):\n        LOCAL.last = request\n        return False\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    verdict = verify("per_thread:Mine", IntervalScheduling(2), "ALG == 0", workers=1)
+    assert verdict.status == "unknown" and "LOCAL" in verdict.reason
+
+
+def test_patched_code_does_not_get_the_verdict_of_the_original(monkeypatch):
+    for kind in (Greedy, CRS):
+        monkeypatch.setattr(kind, "decide", lambda self, request: False)
+    monkeypatch.setattr(OnePhase, "attack", lambda self: [(0, 1), (0, 4)])
+    for verdict in (
+        verify(Greedy(), IntervalScheduling(6), "m*ALG >= OPT", method="model", workers=1),
+        verify(RobustTrust(), IntervalScheduling(2), "4*ALG >= OPT", workers=1),
+        forces("phases", "eta > 0"),
+    ):
+        assert verdict.status == "unknown" and "patched" in verdict.reason
+
+
+def test_honest_uses_of_libraries_are_not_refused():
+    log, pattern, end = logging.getLogger("honest"), re.compile("a"), operator.itemgetter(1)
+    graph, table = networkx.path_graph(3), types.MappingProxyType({1: 2})
+
+    class Honest(Algorithm):
+        def decide(self, request):
+            log.debug("%s", (pattern.match("a"), end(request), graph.degree[0], table[1]))
+            print(os.environ.get("DEBUG"), numpy.minimum(*request), file=sys.stderr)
+            return self.fits(request) and advgame.Accept()
+
+    assert verify(Honest(), IntervalScheduling(2), "2*ALG >= OPT", workers=1)
 
 
 def test_a_state_key_need_not_tell_predictions_apart():

@@ -6,6 +6,7 @@ import gc
 import random
 import time
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 from typing import TypeAlias
 
 import attrs
@@ -33,6 +34,7 @@ Share: TypeAlias = tuple[tuple[int, ...], Cube]  # a cube, after its place in th
 
 SLICE_SECONDS = 0.4
 _TRUSTS_KEY_FROM = 7  # requests; smaller stages ignore state_key(), so that a wrong one is noticed
+_EVERY_ORDER_UP_TO = 6  # requests
 
 
 @attrs.frozen
@@ -159,23 +161,36 @@ class Explorer:
         self._audit(diagram, cube)
         return diagram
 
+    def _samples(self, cube: Cube) -> Iterator[tuple[int, list[int]]]:
+        """Random predictions and inputs. The first diagram of a small stage also gets every order."""
+        universe, scope, chance = self.universe, self.job.scope, self.random
+        free = list(bits(universe.everything & ~cube.known))
+        room = len(free) if scope.max_predicted is None else scope.max_predicted - cube.true.bit_count()
+
+        def draw() -> tuple[int, list[int]]:
+            chosen = chance.sample(free, chance.randint(0, min(room, len(free))))
+            prediction = cube.true | sum(1 << index for index in chosen)
+            return prediction, list(bits(prediction if scope.perfect else universe.sendable))
+
+        games = 6 if self.stepper.use_key else int(self.built < 300 or self.built % 16 == 0)
+        for _ in range(60 if self.built < 4 else games):
+            prediction, sent = draw()
+            yield (
+                prediction,
+                chance.sample(sent, len(sent) if scope.perfect else chance.randint(0, len(sent))),
+            )
+        if self.built == 1 and universe.size <= _EVERY_ORDER_UP_TO:
+            prediction, sent = draw()
+            yield from ((prediction, list(order)) for order in permutations(sent))
+
     def _audit(self, diagram: Diagram, cube: Cube) -> None:
         """Play some games from scratch through the engine, and compare."""
         self.built += 1
-        universe, scope = self.universe, self.job.scope
-        games = 6 if self.stepper.use_key else int(self.built < 300 or self.built % 16 == 0)
-        for _ in range(60 if self.built < 4 else games):
-            free = list(bits(universe.everything & ~cube.known))
-            room = len(free) if scope.max_predicted is None else scope.max_predicted - cube.true.bit_count()
-            chosen = self.random.sample(free, self.random.randint(0, min(room, len(free))))
-            prediction = cube.true | sum(1 << index for index in chosen)
-            order = list(bits(prediction if scope.perfect else universe.sendable))
-            order = self.random.sample(
-                order, len(order) if scope.perfect else self.random.randint(0, len(order))
-            )
+        universe = self.universe
+        for prediction, order in self._samples(cube):
             if diagram.sorted:
                 order.sort(key=lambda index: universe.requests[index][0])
-            order = order[: scope.max_requests]
+            order = order[: self.job.scope.max_requests]
             trial = self.job.trial(
                 universe.members(prediction), [universe.requests[index] for index in order]
             )

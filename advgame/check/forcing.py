@@ -26,6 +26,7 @@ from .certify import Certifier
 from .claims import Claim
 from .crew import Crew
 from .hidden import STRINGS, Surroundings, Untrustworthy, diverged, has_strings
+from .installed import Unchanged
 from .scopes import DEFAULT_TIMEOUT
 from .trials import judged, values_of
 from .verdict import HOLDS, REFUTED, UNKNOWN, Verdict
@@ -55,7 +56,7 @@ def forces(
     12
     """
     parsed, template, measure = Claim(claim), as_adversary(adversary), load_measure(error)
-    parcel = Parcel.of((template, measure), f"the adversary {name_of(template)}")
+    parcel = Parcel.of(Unchanged((template, measure), template), f"the adversary {name_of(template)}")
     with Crew(timeout, 1) as crew:
         crew.deadline += _GRACE_SECONDS  # the worker stops by itself, to hand in its leaves
         try:

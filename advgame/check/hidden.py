@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import enum
 import gc
 import os
-import pickle
 import random
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable
-from functools import cached_property
-from types import CellType, CodeType, FunctionType, GeneratorType, ModuleType
+from functools import cached_property, partial
+from inspect import isdatadescriptor, isroutine
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..errors import LimitReached
@@ -22,11 +22,13 @@ from ..problems.graphs import GraphProblem
 from ..problems.schedule import Holdings, Schedule
 from ..problems.sets import RequestSet
 from ..workers.parcels import CACHED_FUNCTION
+from .snapshots import Camera
 
 _CHANCE = ("random", "_random", "secrets", "uuid", "time", "datetime", "numpy.random")
 _CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
 _SMALL = 100_000  # items or bytes; anything larger is compared only now and then
 _MAX_THINGS = 500_000
+_IMMUTABLE_TYPE = 1 << 8  # Py_TPFLAGS_IMMUTABLETYPE
 
 
 class Untrustworthy(LimitReached):
@@ -49,7 +51,10 @@ def diverged() -> Untrustworthy:
 
 
 class Surroundings:
-    """Everything mutable that a player's code can reach, with a copy to compare it with."""
+    """Everything mutable that a player's code can reach, with a copy to compare it with.
+
+    What cannot be copied is refused, since it could change unseen.
+    """
 
     def __init__(self, template: object, problem: Problem | None = None) -> None:
         self.things: dict[int, Any] = {}
@@ -61,7 +66,7 @@ class Surroundings:
         self._numpy_random = False
         self._owners: dict[int, type] = {}
         reach, mentioned, modules = Reach(template), set[str](), []
-        queue = deque([("self", template)] + ([("self.problem", problem)] if problem is not None else []))
+        queue = deque([("self", template), ("self.problem", problem), ("", type(problem))])
         classes = [kind.__name__ for kind in type(template).__mro__]
         constructors = {f"{kind}.{method}" for kind in classes for method in _CONSTRUCTORS}
         # The player's own constructor has already run. It matters only if the code can make another player.
@@ -94,7 +99,7 @@ class Surroundings:
             if isinstance(thing, ModuleType):
                 modules.append((name, thing))
             else:
-                self._note(name, thing, reach)
+                queue += [(name, part) for part in self._note(name, thing, reach)]
             queue += [(inner or name, part) for inner, part in reach.parts(thing)]
         for name, module in modules:
             if module.__name__ == "numpy" and self._numpy_random:
@@ -105,6 +110,9 @@ class Surroundings:
             labels = [graph.graph, *graph.nodes.values(), *graph.edges.values()]
             self._watch("an attribute of self.problem.graph", lambda: list(map(len, labels)))
         self._watch("the generator of the module random", random.getstate, quick=False)
+        if "numpy.random" in sys.modules:  # libraries such as scipy draw from it
+            state = sys.modules["numpy.random"].get_state
+            self._watch("the generator of numpy.random", lambda: Camera(callable).take(state()), quick=False)
         self._saved = [_shallow(thing) for thing in self._live]
 
     def _watch(self, name: str, look: Callable[[], Any], *, quick: bool = True) -> None:
@@ -116,6 +124,9 @@ class Surroundings:
             self._contain(name, vars(module))
             return
         keys = sorted(mentioned)
+        if module.__name__ == "advgame":  # it imports each name on first use, which is no change
+            for key in mentioned.intersection(module.__all__):
+                getattr(module, key)
 
         def look() -> list[int]:  # a library may load its own modules late
             found = map(vars(module).get, keys)
@@ -132,9 +143,10 @@ class Surroundings:
             self._live.append(container)
             self._owners[id(container)] = owner or object
 
-    def _note(self, name: str, thing: Any, reach: Reach) -> None:
+    def _note(self, name: str, thing: Any, reach: Reach) -> Iterable[object]:
+        """Watch one thing. Returns the code inside a library's object, where ``reach`` does not look."""
         if isinstance(thing, enum.EnumMeta) or name.endswith(("._value2member_map_", "._member_map_")):
-            return  # combinations of flags are added as they are used
+            return ()  # combinations of flags are added as they are used
         if isinstance(thing, dict | list | set | deque | bytearray | CellType):
             self._contain(name, thing)
         elif isinstance(thing, Schedule | Holdings):
@@ -143,22 +155,26 @@ class Surroundings:
             if reach.owns(thing.__module__):
                 self._contain("", thing.__globals__, object)
         elif isinstance(thing, type):
-            if reach.owns(thing.__module__):
+            if not thing.__flags__ & _IMMUTABLE_TYPE:
                 self._contain(thing.__name__, vars(thing), object)
         elif isinstance(thing, CACHED_FUNCTION):
             thing.cache_clear()
             self._caches.append((name, thing, set(map(id, gc.get_referents(thing)))))
-        elif isinstance(thing, GeneratorType):
-            raise Untrustworthy(f"the player can reach the generator {name}, whose state lies outside self")
-        elif not (reach.is_open(thing) or callable(thing) or type(thing).__module__.startswith("advgame.")):
-            with contextlib.suppress(Exception):
-                if not isinstance(thing, tuple | frozenset):
-                    self._watch(name, lambda: pickle.dumps(_public_part(thing)))
-        if not isinstance(thing, type) and (reach.is_open(thing) or isinstance(thing, Problem)):
+        elif not (_is_walked(reach, thing) or isinstance(thing, tuple | frozenset)):
+            camera = Camera(partial(_is_walked, reach))
+            if not camera.take(thing):
+                raise Untrustworthy(
+                    f"the player can reach {name}, a {type(thing).__name__} whose state lies outside self "
+                    "and cannot be watched. Keep all state in attributes of self that start() creates"
+                )
+            self._watch(name, partial(camera.take, thing))
+            return list(camera.code.values())
+        if not isinstance(thing, type) and (reach.is_open(thing) or isinstance(thing, Problem | partial)):
             if hasattr(thing, "__dict__"):
                 self._contain(name, vars(thing), type(thing))
             if filled_slots(thing):
                 self._watch(name, lambda: [(id(value), value) for _, value in filled_slots(thing)])
+        return ()
 
     def glance(self) -> None:
         """A check that is quick enough to follow every call of the player."""
@@ -213,14 +229,11 @@ def _reads_attribute(code: CodeType, name: str) -> bool:
     return name in code.co_names or any(_reads_attribute(other, name) for other in inner)
 
 
-def _public_part(thing: Any) -> object:
-    """An object without the views that its class caches, as networkx's graphs do."""
+def _is_walked(reach: Reach, thing: object) -> bool:
+    """Whether it is code, or the user's or the framework's own, and so needs no snapshot."""
     kind = type(thing)
-    if kind.__module__.startswith("networkx.classes"):
-        return {
-            k: v for k, v in vars(thing).items() if not isinstance(getattr(kind, k, None), cached_property)
-        }
-    return thing
+    code = isinstance(thing, partial | CACHED_FUNCTION) or isroutine(thing) or isdatadescriptor(thing)
+    return code or reach.is_open(thing) or kind.__module__.startswith("advgame.")
 
 
 def _shallow(thing: Any) -> Any:

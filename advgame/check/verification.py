@@ -20,6 +20,7 @@ from .counterexample import Counterexample
 from .crew import Crew
 from .explorer import Job, has_state_key, sample_games
 from .hidden import STRINGS, Untrustworthy, has_strings
+from .installed import Unchanged
 from .scopes import DEFAULT_TIMEOUT, PredictionLike, Scope, Stage
 from .search import ROUND_GAMES, search_round
 from .trials import Goal, Trial, judged
@@ -152,7 +153,7 @@ class Climb:
 
     def __init__(self, job: Job, crew: Crew) -> None:
         self.job, self.crew, self.problem = job, crew, job.scope.problem
-        self.parcel = Parcel.of(job, f"the algorithm {name_of(job.algorithm)}")
+        self.parcel = Parcel.of(Unchanged(job, job.algorithm), f"the algorithm {name_of(job.algorithm)}")
         self.covered, self.method, self.current = "", "code", job.scope.words()
 
     def stages(self, goal: Goal, method: str) -> Trial | None:

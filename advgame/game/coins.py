@@ -26,6 +26,8 @@ class NotEnumerable(LimitReached):
 class Coins:
     """A player's own stream of randomness."""
 
+    __slots__ = ("_numpy", "_random", "_seed")  # no room for a player's state
+
     def __init__(self, seed: str) -> None:
         self._seed = seed
         self._random: random.Random | None = None
@@ -148,6 +150,8 @@ def _diverged() -> NotEnumerable:
 
 class ScriptedCoins(Coins):
     """Coins that fall as a script says, and tell it how likely that was."""
+
+    __slots__ = ("script",)
 
     def __init__(self, script: Script) -> None:
         self.script = script

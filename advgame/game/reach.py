@@ -48,10 +48,14 @@ def names_in(code: CodeType) -> tuple[frozenset[str], frozenset[str], frozenset[
 
 
 class Reach:
-    """Walks through the code of players and of their users, and stops at libraries and the framework."""
+    """Walks through the code of players and of their users, and stops at libraries and the framework.
 
-    def __init__(self, *roots: object) -> None:
-        homes = {base.__module__ for root in roots for base in type(root).__mro__ if issubclass(base, Player)}
+    A ``steady`` walk leaves out what depends on how much of a library this process has loaded so far.
+    """
+
+    def __init__(self, root: object, *, steady: bool = False) -> None:
+        self.steady = steady
+        homes = {base.__module__ for base in type(root).__mro__ if issubclass(base, Player)}
         self._packages = {home.partition(".")[0] for home in homes} - {"advgame", "builtins"}
 
     def owns(self, module: str | None) -> bool:
@@ -98,7 +102,8 @@ class Reach:
         found = [(name, function.__globals__[name]) for name in sorted(used) if name in function.__globals__]
         if "globals" in used:
             found += _public(function.__globals__, "")
-        found += [(name, sys.modules[name]) for name in sorted(imported) if name in sys.modules]
+        loaded = (name for name in sorted(imported) if name in sys.modules)
+        found += [(name, sys.modules[name]) for name in loaded if is_users(name) or not self.steady]
         cells = [cell.cell_contents for cell in function.__closure__ or () if cell != CellType()]
         found += [(value.__name__, value) for value in cells if isinstance(value, ModuleType)]
         modules = set()
@@ -106,6 +111,8 @@ class Reach:
             yield name, value
             if isinstance(value, ModuleType) and value not in modules:
                 modules.add(value)
+                if self.steady and not self.owns(value.__name__):
+                    continue
                 if self.owns(value.__name__) and not mentioned.isdisjoint(("getattr", "vars", "__dict__")):
                     found += _public(vars(value), f"{name}.")  # which of them it takes cannot be known
                 found += [
@@ -141,9 +148,9 @@ def attributes_of(thing: object) -> Mapping[str, Any]:
         return {}
 
 
-def fingerprint(root: object) -> str:
+def fingerprint(root: object, reach: Reach | None = None) -> str:
     """A digest of a player's code and data, the same in every process while they stay the same."""
-    reach = Reach(root)
+    reach = reach or Reach(root, steady=True)
     seen: dict[int, tuple[int, object]] = {}
 
     def digest(thing: Any) -> str:

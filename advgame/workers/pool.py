@@ -73,7 +73,7 @@ class _Worker:
         hash_seed: int,
     ) -> None:
         path = json.dumps([entry for entry in sys.path if isinstance(entry, str)])
-        command = [sys.executable, "-P", "-c", _BOOT, path, str(memory)]
+        command = [sys.executable, *["-O"] * sys.flags.optimize, "-P", "-c", _BOOT, path, str(memory)]
         try:
             self.process, self.lifeline = system.launch(
                 command, {**os.environ, **_ENVIRONMENT, "PYTHONHASHSEED": str(hash_seed)}
