@@ -64,14 +64,19 @@ def test_adversaries_that_cannot_be_walked():
 
     assert "random" in forces(Random(), "OPT == 1").reason
     assert forces("random:n=400", "ALG <= OPT").status == "unknown"
-    assert "too large" in forces("dyadic:m=256", "ALG <= OPT", timeout=3).reason.replace(
-        "time limit", "too large"
-    )
     with pytest.raises(IllegalMove):
         forces(
             type("Repeats", (Adversary,), {"problem": Random.problem, "attack": Repeats.attack})(),
             "ALG <= OPT",
         )
+
+
+def test_a_huge_tree_gets_a_prompt_answer():
+    verdict = forces("phases:p=60", "ALG <= OPT - eta", timeout=60)
+    assert verdict.status == "unknown" and "too many to walk" in verdict.reason and "only" in verdict.scope
+    # In order, the first leaf at which this fails comes after billions of others.
+    verdict = forces("phases:p=60", "ALG >= 30", timeout=60)
+    assert verdict.status == "refuted" and verdict.leaves[-1].alg < 30
 
 
 def nasty():

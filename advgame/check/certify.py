@@ -30,18 +30,34 @@ class Certifier:
 
     def __init__(self, problem: Problem, deadline: float = float("inf")) -> None:
         self.problem, self.deadline = problem, deadline
-        self._known: dict[frozenset[Request], int] = {}
+        self._known: dict[Hashable, int] = {}
+        self._last_many: tuple[list[Request], int] = [], 0
 
     def opt(self, requests: Iterable[Request]) -> int:
         listed = self.problem._sort(requests)
         if isinstance(self.problem, IntervalScheduling) and len(listed) > _FEW_INTERVALS:
-            return self._many_intervals(listed)
+            if self._last_many[0] != listed:
+                self._last_many = listed, self._many_intervals(listed)
+            return self._last_many[1]
         total = 0
         for part in _parts({request: self._needs(request, listed) for request in listed}):
-            if (key := frozenset(part)) not in self._known:
+            if (key := self._shape(part)) not in self._known:
                 self._known[key] = self._maximum(part)
             total += self._known[key]
         return total
+
+    def _is_routed(self, part: dict[Request, list[Hashable]]) -> bool:
+        return isinstance(self.problem, DisjointPaths) and ["edges"] in part.values()
+
+    def _shape(self, part: dict[Request, list[Hashable]]) -> Hashable:
+        """All that the part's formula depends on, so that copies of a gadget share one answer."""
+        if self._is_routed(part):
+            return frozenset(part)
+        number: dict[Hashable, int] = {}
+        return tuple(
+            (self.problem.profit(request), *(number.setdefault(need, len(number)) for need in needs))
+            for request, needs in part.items()
+        )
 
     def _needs(self, request: Request, others: Sequence[Request]) -> list[Hashable]:
         """Things that only one held request can have. With a choice of routes, its whole component."""
@@ -89,7 +105,7 @@ class Certifier:
         """Ask for a better solution until there is none."""
         formula, problem = Formula(), self.problem
         held = {request: formula.boolean() for request in part}
-        routed = isinstance(problem, DisjointPaths) and ["edges"] in part.values()
+        routed = self._is_routed(part)
         arithmetic = not routed and len(part) > 30  # linear programming bounds count where SAT cannot
         users = defaultdict(list)
         for request, needs in part.items():

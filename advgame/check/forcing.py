@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
+import math
+import random
 import time
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
-from typing import TypeVar
+from collections.abc import Sequence
 
 import attrs
 
 from ..errors import AdvgameError, LimitReached
-from ..game.coins import Script, ScriptedCoins
-from ..game.engine import Match
 from ..game.loading import AdversaryLike, as_adversary, load_measure
-from ..game.options import acceptances
-from ..game.players import Adversary, Algorithm, name_of
+from ..game.players import name_of
 from ..game.record import Game
-from ..game.referee import Accept
 from ..problems.measures import Measure, MeasureLike, eta, measure_name
-from ..problems.schedule import Schedule
-from ..problems.sets import Request, Solution, SortedView
 from ..workers.parcels import Parcel
-from .cases import Leaf, decision_words
+from .cases import Leaf
 from .certify import Certifier
 from .claims import Claim
 from .crew import Crew
@@ -30,14 +24,17 @@ from .installed import Unchanged
 from .scopes import DEFAULT_TIMEOUT
 from .trials import judged, values_of
 from .verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from .walks import Walk
 from .watchdog import watchdog
 
-T = TypeVar("T")
-
 MAX_LEAVES = 50_000
-MAX_OPTIONS = 5000
-MAX_CHOICES = 100  # in one game; a tree with a longer path is given a few seconds only
+MAX_STEPS = 3_000_000  # of all leaves together, which are kept in memory
 _GRACE_SECONDS = 2
+_PROBES = 60
+_TOO_LARGE = (
+    f"the case tree has more than {MAX_LEAVES:,} leaves or {MAX_STEPS:,} steps, too many to walk. "
+    "Check fewer copies, or a smaller problem"
+)
 
 
 def forces(
@@ -74,9 +71,7 @@ def forces(
     )
     scope = f"{who} on {problem}: all {len(leaves):,} ways for the game to go"
     if why_not:
-        scope = (
-            f"only the first {len(leaves):,} ways for the game to go on {problem}" if leaves else "nothing"
-        )
+        scope = f"only {len(leaves):,} of the ways for the game to go on {problem}" if leaves else "nothing"
     if leaves:
         scope += (
             ", with OPT and η confirmed by Z3"
@@ -102,133 +97,63 @@ def forces(
     )
 
 
-class _Walk(Script):
-    """The choices of one game, in words too."""
-
-    def __init__(self, trusting: bool) -> None:
-        super().__init__()
-        self.trusting, self.steps = trusting, list[tuple[str, str]]()
-        self.plans: dict[object, Sequence[Solution]] = {}
-        self.plan: Solution | None = None
-
-    def choose(self, count: int) -> int:
-        taken = super().choose(count)
-        self.steps.append(("coins", f"outcome {taken + 1} of {count}"))
-        return taken
-
-    def pick(self, question: str, options: Sequence[T], words: Callable[[T], str]) -> T:
-        if len(options) > MAX_OPTIONS:
-            raise self.fail(LimitReached(f"there are more than {MAX_OPTIONS:,} options for {question}"))
-        option = options[super().choose(len(options)) if len(options) > 1 else 0]
-        self.steps.append((question, words(option)))
-        return option
-
-    def pick_plan(self, prediction: SortedView) -> Solution:
-        if self.plan is None:
-            key = prediction._problem._content(), tuple(prediction)
-            if key not in self.plans:
-                self.plans[key] = list(islice(_optimal_plans(prediction), MAX_OPTIONS + 1))
-            chosen = self.pick("plan", self.plans[key], _plan_words)
-            self.plan = Solution(prediction._problem, chosen._members)
-        return self.plan
-
-    def __deepcopy__(self, memo: object) -> _Walk:
-        return self
-
-
-def _plan_words(plan: Solution) -> str:
-    entries = (f"{request!r}{'' if route is None else f' via {route}'}" for request, route in plan._entries())
-    return "{" + ", ".join(entries) + "}"
-
-
-def _optimal_plans(prediction: SortedView) -> Iterator[Solution]:
-    problem, requests = prediction._problem, list(prediction)
-    if len(requests) > 400:
-        raise LimitReached("the prediction has more than 400 requests, too many to list its optimal plans")
-
-    def extend(plan: Schedule, first: int, missing: int) -> Iterator[Solution]:
-        if not missing:
-            yield plan._freeze()
-        for at in range(first, len(requests) if missing else 0):
-            if plan.fits(requests[at]):
-                if problem.opt(r for r in requests[at:] if plan.fits(r)) < missing:
-                    return
-                for route in list(plan._free_routes(requests[at])):
-                    plan._take(requests[at], route)
-                    yield from extend(plan, at + 1, missing - problem._worth(requests[at]))
-                    plan._drop(requests[at])
-
-    return extend(problem.schedule(), 0, problem.opt(prediction))
-
-
-class _Anyone(Algorithm):
-    def __init__(self, walk: _Walk) -> None:
-        self.walk = walk
-
-    def decide(self, request: Request) -> bool | Accept:
-        options: list[Accept | None] = [*islice(acceptances(self._seat.held, request), MAX_OPTIONS), None]
-        forced = len(options) == 1
-        if self.walk.trusting:
-            plan = self.walk.pick_plan(self._seat.prediction)
-            options = [Accept(route=plan._members[request]) if request in plan else None]
-
-        def words(option: Accept | None) -> str:
-            route, revoked = (option.route, option.revoke) if option else (None, ())
-            return decision_words(option is not None, route, revoked, forced=forced)
-
-        return self.walk.pick(repr(request), options, words) or False
-
-
-class _EveryPlan(Match):
-    def plan_finder(self, algorithm: Algorithm) -> Callable[[], Solution]:
-        assert isinstance(algorithm, _Anyone)
-        return lambda: algorithm.walk.pick_plan(algorithm._seat.prediction)
-
-
 def _walk(
     parcel: Parcel, claim: Claim, trusting: bool, seconds: float, stall_seconds: float
 ) -> tuple[list[Leaf], str, str]:
     """The leaves, why they are not all there are, and the name of the problem."""
-    adversary: Adversary
     adversary, measure = parcel.open()
-    walk, leaves, problem = _Walk(trusting), list[Leaf](), ""
-    judge, match = (
-        _Judge(claim, measure, time.monotonic() + seconds),
-        _EveryPlan(_Anyone(walk), adversary, measure),
-    )
-    stop, why = judge.deadline, f"the time limit of {seconds:g} s ran out"
+    began, leaves, problem = time.monotonic(), list[Leaf](), ""
+    walk, judge = Walk(adversary, measure, trusting=trusting), _Judge(claim, measure, began + seconds)
+    probe: Walk | None = Walk(adversary, measure, trusting=trusting, chance=random.Random(0))
+    stop, why, room = judge.deadline, f"the time limit of {seconds:g} s ran out", MAX_STEPS
     try:
         with watchdog(stall_seconds):
-            surroundings, previous = Surroundings(adversary), list[tuple[str, str]]()
+            surroundings = Surroundings(adversary)
             while True:
-                walk.steps, walk.plan = [], None
-                game = match.run(ScriptedCoins(walk), ScriptedCoins(walk))
-                if walk.trouble is not None:
-                    raise walk.trouble
+                previous, game = walk.steps, walk.play()
                 surroundings.inspect() if len(leaves) % 50 == 0 else surroundings.glance()
                 fork = next(
                     (pair for pair in zip(previous, walk.steps, strict=False) if pair[0] != pair[1]), None
                 )
                 if previous and (fork is None or fork[0][0] != fork[1][0]):
                     raise diverged()
-                previous, problem = walk.steps, str(game.problem)
+                problem, room = str(game.problem), room - len(walk.steps)
                 leaves.append(judge.leaf(game, walk.steps))
-                if walk.depth > MAX_CHOICES or not leaves[-1].holds:
-                    stop, why = (
-                        min(stop, time.monotonic() + _GRACE_SECONDS),
-                        "the case tree is too large to walk",
-                    )
+                if not leaves[-1].holds:  # the verdict is settled, and more leaves only complete the picture
+                    stop, probe = min(stop, time.monotonic() + _GRACE_SECONDS), None
                 if not walk.advance():
                     surroundings.inspect()
                     return leaves, "", problem
-                if time.monotonic() > stop or len(leaves) >= MAX_LEAVES:
-                    raise LimitReached(
-                        why if len(leaves) < MAX_LEAVES else f"there are over {MAX_LEAVES:,} leaves"
-                    )
+                if len(leaves) >= MAX_LEAVES or room < 0:
+                    raise LimitReached(_TOO_LARGE)
+                if time.monotonic() > stop:
+                    raise LimitReached(why)
+                if probe and time.monotonic() > began + _GRACE_SECONDS:
+                    failed, probe = _sound_out(probe, judge), None
+                    if failed:
+                        surroundings.inspect()
+                        return [*leaves, failed], why, problem
     except Untrustworthy:
         raise
     except LimitReached as limit:
         return leaves, str(limit), problem
+
+
+def _sound_out(probe: Walk, judge: _Judge) -> Leaf | None:
+    """Play random games, for a leaf that fails. Raises if they show that the tree cannot be finished.
+
+    In a tree of L leaves, a random game has had more than c·L options in all (their product) with a chance
+    of at most 1/c. So a tree within the limit is given up less than once in 100,000 times.
+    """
+    surprise = 0.0
+    for _ in range(_PROBES):
+        leaf = judge.leaf(probe.play(), probe.steps)
+        if not leaf.holds:
+            return leaf
+        surprise += max(0, sum(math.log10(count) for _, count in probe.trail) - math.log10(10 * MAX_LEAVES))
+        if surprise > 15:
+            raise LimitReached(_TOO_LARGE)
+    return None
 
 
 @attrs.define
