@@ -157,3 +157,8 @@ def test_awkward_surroundings(cli, tmp_path):
     (tmp_path / "mine.py").write_text("precious")
     assert cli("play", "greedy", "phases", "--save", "mine.py").returncode == 2
     assert (tmp_path / "mine.py").read_text() == "precious"
+
+
+def test_json_does_not_grow_with_the_length_of_an_interval(cli):
+    done = cli("play", "greedy", "random:n=3,m=1000000", "--json")
+    assert {move["route"] for move in json.loads(done.stdout)["moves"]} == {None}

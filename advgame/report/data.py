@@ -31,7 +31,9 @@ def to_data(thing: Any) -> Any:
         return {str(key): to_data(value) for key, value in thing.items()}
     if hasattr(thing, "_asdict"):
         return to_data(thing._asdict())
-    if isinstance(thing, list | tuple | range | SortedView):
+    if isinstance(thing, range):  # the route of an interval, which may have billions of vertices
+        return None
+    if isinstance(thing, list | tuple | SortedView):
         return [to_data(item) for item in thing]
     if isinstance(thing, Game):
         names = "algorithm", "adversary", "problem", "seed", "adaptivity", "error"
