@@ -58,6 +58,10 @@ def blame(who: str, error: BaseException) -> PlayerError:
     return PlayerError(f"{who} raised {clip(summary, 400)}", details[-8000:])
 
 
+def misfit(player: str, error: NotApplicable) -> NotApplicable:
+    return NotApplicable(f"{player} does not fit: {error}")
+
+
 def is_machinery(filename: str) -> bool:
     ours = filename.startswith(_FRAMEWORK) and not filename.startswith(_PLUG_INS)
     return ours or filename.startswith("<frozen") or f"{os.sep}importlib{os.sep}" in filename

@@ -36,6 +36,7 @@ def test_zero_divisors():
     [
         ("ALG >= OPT - etta", "column 14: unknown name 'etta'. Did you mean 'eta'"),
         ("ALG >=", "column 7.*found the end"),
+        ("ALG >= OPT / log2(m)", "column 14: claims have no log2"),
         ("ALG + OPT", "expected a comparison"),
         ("ALG >= OPT/2k", "unclear"),
         ("__import__('os')", "unknown name"),

@@ -78,3 +78,9 @@ def test_changed_files_are_refused(tmp_path, sample, change, error, message):
     )
     with pytest.raises(error, match=message):
         replay(tmp_path / "file.json")
+
+
+@pytest.mark.parametrize("call", ["replay", "Results", "read_trace", "run_scenario", "write_report", "sweep"])
+def test_what_is_no_file_name_is_refused(call):
+    with pytest.raises(advgame.AdvgameError, match="name of a file"):
+        getattr(advgame, call)(3)

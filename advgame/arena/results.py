@@ -5,13 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import Any
 
 import attrs
 
 from ..errors import AdvgameError, Discrepancy
-from ..game.documents import PathLike, plain, reading, write_text, writing
+from ..game.documents import PathLike, as_path, plain, reading, write_text, writing
 from ..game.instance import Instance
 from ..game.loading import load_measure
 from ..game.record import Game
@@ -32,7 +31,8 @@ class Results:
 
     def __init__(self, path: PathLike | Store) -> None:
         if not isinstance(path, Store):
-            path = Store(Path(path) / FILE_NAME if Path(path).is_dir() else Path(path), create=False)
+            place = as_path(path)
+            path = Store(place / FILE_NAME if place.is_dir() else place, create=False)
         self._store = path
         with reading(path.path):
             self._run = run = path.latest

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..check.verdict import Progress
 from ..errors import AdvgameError
-from ..game.documents import PathLike
+from ..game.documents import PathLike, as_path
 from ..game.loading import load_measure
 from ..game.players import Adversary, Algorithm
 from ..game.reach import fingerprint
@@ -100,7 +100,7 @@ def _locked_store(out: PathLike | None) -> Iterator[Store]:
 
 def output_folder(out: PathLike) -> Path:
     try:
-        Path(out).mkdir(parents=True, exist_ok=True)
+        as_path(out).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise AdvgameError(f"cannot use {out} as the folder for results: {error.strerror}") from None
     return Path(out)

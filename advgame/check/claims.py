@@ -43,6 +43,7 @@ _HINTS = {
     "^": "write a product",
     "**": "write a product",
 }
+_FUNCTIONS = ("log", "log2", "lg", "ln", "sqrt", "ceil", "floor")
 
 
 class Values(NamedTuple):
@@ -277,6 +278,8 @@ class _Parser:
         if re.match(r"\.?[0-9]", word):
             number = Fraction(self.take())
             return _Node("number", at, value=number.numerator if number.denominator == 1 else number)
+        if word in _FUNCTIONS:
+            self.fail(f"claims have no {word}, only min and max; write its value for this m as a number")
         if word.isidentifier() and word not in ("and", "or", "not"):
             known = ["ALG", "OPT", *VARIABLES[2:], "min", "max"]
             self.fail(f"unknown name {clip(self.text[at : at + len(word)], 20)!r}. {suggest(word, known)}")

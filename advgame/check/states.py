@@ -14,9 +14,9 @@ from fractions import Fraction
 from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple, TypeAlias
 
-from ..errors import LimitReached, NotApplicable
+from ..errors import LimitReached, NotApplicable, misfit
 from ..game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
-from ..game.players import Algorithm, AlgorithmSeat, filled_slots, seated, slots_of
+from ..game.players import Algorithm, AlgorithmSeat, filled_slots, name_of, seated, slots_of
 from ..game.reach import Reach, attributes_of
 from ..game.referee import Accept, settle
 from ..problems.numbers import Number
@@ -224,7 +224,9 @@ class Stepper:
                     settle(self.held, request, answer)
                 mark = self._mark()
                 self.mark = self.aliases.get(mark, mark) if self.aliases else mark
-            except (NotApplicable, LimitReached, MemoryError):
+            except NotApplicable as error:
+                raise misfit(name_of(self.template), error) from None
+            except (LimitReached, MemoryError):
                 raise
             except (Exception, SystemExit):
                 self.stand_ins.suspect()  # or else a fault; the engine will name it if some game gets here

@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError, clip, suggest
-from ..game.documents import PathLike
+from ..game.documents import PathLike, as_path
 from .jobs import Reading
 from .text import read_text
 
@@ -144,7 +144,7 @@ def shipped() -> dict[str, Path]:
 
 def read_scenario(source: PathLike) -> Scenario:
     """Read a file, or the shipped scenario of that name."""
-    name, path = str(source), Path(source)
+    name, path = str(source), as_path(source)
     if name != "-" and not path.is_file() and not path.suffix and len(path.parts) <= 1:
         if name not in shipped():
             raise AdvgameError(

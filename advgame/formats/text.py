@@ -13,7 +13,7 @@ import zlib
 from typing import IO, Any
 
 from ..errors import AdvgameError
-from ..game.documents import PathLike
+from ..game.documents import PathLike, as_path
 
 MAX_BYTES = 512 * 2**20
 MAX_LINE_BYTES = 2**20
@@ -38,13 +38,12 @@ _FOREIGN = {
 
 
 def name_of(source: PathLike) -> str:
+    as_path(source)
     return "standard input" if source == "-" else os.fspath(source)
 
 
 def read_text(source: PathLike, limit: int | None = None, *, long_lines: bool = False) -> str:
     """The text of a file, or of standard input for "-": unzipped, decoded, with plain newlines."""
-    if not isinstance(source, str | os.PathLike):
-        raise AdvgameError(f"expected the name of a file, not {source!r}")
     name, limit = name_of(source), limit or MAX_BYTES
     try:
         with contextlib.ExitStack() as stack:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ..errors import AdvgameError, NotApplicable
-from ..problems.base import Problem
+from ..problems.base import Problem, check_problem
 from ..problems.graphs import Graph
 from ..problems.independent import IndependentSet
 from ..problems.intervals import IntervalScheduling
@@ -23,14 +23,15 @@ from .record import Game
 
 
 def check_algorithm(
-    algorithm: AlgorithmLike, problems: Iterable[Problem] | None = None, *, games: int = 20
+    algorithm: AlgorithmLike, problems: Problem | Iterable[Problem] | None = None, *, games: int = 20
 ) -> int:
     """Play seeded random instances of each problem that the algorithm fits, and raise at the first flaw.
 
     Returns the number of games. An algorithm that plays only some problems says so with ``problem.require``.
     """
     template, chance, played = as_algorithm(algorithm), random.Random(0), 0
-    for problem in _problems() if problems is None else problems:
+    listed = _problems() if problems is None else problems if isinstance(problems, Iterable) else [problems]
+    for problem in map(check_problem, listed):
         requests = list(islice(problem.requests(), 1000))
         instances = []
         for _ in range(whole(games, "games", 1)):

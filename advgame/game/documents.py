@@ -27,6 +27,13 @@ def plain(value: object) -> Any:
     return value
 
 
+def as_path(path: object) -> Path:
+    """The name of a file or folder that a user gave."""
+    if not isinstance(path, str | os.PathLike):
+        raise AdvgameError(f"expected the name of a file or folder, not {clip(repr(path))}")
+    return Path(path)
+
+
 def write_text(path: PathLike, text: str) -> None:
     with writing(path) as file:
         file.write(text)
@@ -35,9 +42,7 @@ def write_text(path: PathLike, text: str) -> None:
 @contextlib.contextmanager
 def writing(path: PathLike) -> Iterator[TextIO]:
     """Replace a file in one step, so that a failure leaves the old one whole."""
-    if not isinstance(path, str | os.PathLike):
-        raise AdvgameError(f"expected the name of a file, not {clip(repr(path))}")
-    target = Path(path)
+    target = as_path(path)
     if target.suffix.lower() in (".py", ".toml", ".swf", ".gz") and target.exists():
         raise AdvgameError(f"will not overwrite {path}, which looks like one of your inputs")
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp") if target.name else target

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from ..errors import AdvgameError, IllegalMove, NotApplicable, blame
+from ..errors import AdvgameError, IllegalMove, NotApplicable, blame, misfit
 from ..problems.measures import Measure, MeasureLike, apply_measure, eta, measure_name
 from ..problems.numbers import Number, whole
 from ..problems.schedule import Schedule
@@ -219,7 +219,7 @@ class Match:
         if isinstance(error, Foul):
             return IllegalMove(role, name, step, str(error))
         if isinstance(error, NotApplicable):
-            return NotApplicable(f"{name} does not fit: {error}")
+            return misfit(name, error)
         if isinstance(error, AdvgameError) and type(error) is not AdvgameError:
             return error
         return blame(f"the {role} {name}, in {where},", error)

@@ -285,8 +285,9 @@ def opening(adversary: Adversary, name: str) -> tuple[Problem, SortedView]:
         for typo in ("predictions", "Prediction", "PREDICTION", "prediciton", "predicton", "predition"):
             if hasattr(adversary, typo):
                 raise PlayerError(f"the adversary {name} has {typo}, but no prediction. Did you mean that?")
+    prediction = getattr(adversary, "prediction", None)
     try:
-        return problem, problem._as_set(getattr(adversary, "prediction", ()))
+        return problem, problem._as_set(() if prediction is None else prediction)
     except AdvgameError as error:
         raise IllegalMove("adversary", name, 0, f"in its prediction, {error}") from None
 

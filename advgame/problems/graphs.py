@@ -28,7 +28,10 @@ class Graph:
         self.rank = {vertex: index for index, vertex in enumerate(self.vertices)}
         ranked = set()
         for a, b in edges:
-            i, j = self.rank[a], self.rank[b]
+            try:
+                i, j = self.rank[a], self.rank[b]
+            except KeyError as error:
+                raise AdvgameError(f"the edge {(a, b)!r} ends at {error}, which is no vertex") from None
             if i == j:
                 raise AdvgameError(f"the graph has a loop at {a!r}; remove it")
             ranked.add((i, j) if i < j else (j, i))

@@ -14,7 +14,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..errors import AdvgameError, clip
-from ..game.documents import PathLike
+from ..game.documents import PathLike, as_path
 
 FORMATS = ("pdf", "png", "svg")
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c6d31")
@@ -55,7 +55,7 @@ def _render(figure: Figure, kind: str) -> bytes:
 
 
 def save(figure: Figure, path: PathLike) -> None:
-    kind = Path(path).suffix.lower().lstrip(".")
+    kind = as_path(path).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise AdvgameError(f"cannot draw to {path}: the name must end in .pdf, .png or .svg")
     try:

@@ -18,7 +18,7 @@ from ..arena.sweeps import Sweep
 from ..check.verdict import Verdict
 from ..check.worst import WorstCase
 from ..errors import AdvgameError, clip
-from ..game.documents import PathLike, write_text
+from ..game.documents import PathLike, as_path, write_text
 from ..solver.frontiers import Frontier
 from . import canvas, plots, tables
 from .findings import Finding
@@ -59,6 +59,7 @@ def write_report(
     command: str = "",
 ) -> Path:
     """Write ``report.html`` into a folder, and its plots into ``plots/`` there as PDF, PNG and SVG."""
+    folder = as_path(out)
     for result in results:
         if not isinstance(result, Results | Sweep | Verdict | Frontier | Finding):
             raise AdvgameError(
@@ -81,7 +82,7 @@ def write_report(
         elif isinstance(result, Frontier):
             sections.append(("Frontier", frontier_parts(result, {})))
     checks = [(finding, finding_parts(finding)) for finding in findings]
-    _save_plots(Path(out) / "plots", (part for _, parts in (*sections, *checks) for part in parts))
+    _save_plots(folder / "plots", (part for _, parts in (*sections, *checks) for part in parts))
     versions = ", ".join(
         [f"Python {platform.python_version()}", *(f"{name} {metadata.version(name)}" for name in _LIBRARIES)]
     )
@@ -89,8 +90,8 @@ def write_report(
         title=title, description=description, sections=sections, checks=checks, command=command,
         seeds="; ".join(seeds), versions=versions,
     )  # fmt: skip
-    write_text(Path(out) / "report.html", page)
-    return Path(out) / "report.html"
+    write_text(folder / "report.html", page)
+    return folder / "report.html"
 
 
 def _save_plots(folder: Path, parts: Iterable[object]) -> None:

@@ -11,10 +11,8 @@ MAX_TIKZ_LEAVES = 400
 
 
 def _root(verdict: Verdict) -> Case:
-    if not verdict.leaves:
-        raise AdvgameError(
-            "this verdict has no case tree; those of forces, and refutations by solve, have one"
-        )
+    if not isinstance(verdict, Verdict) or not verdict.leaves:
+        raise AdvgameError("only the verdicts of forces, and refutations by solve, have a case tree")
     return case_tree(verdict.leaves)
 
 
@@ -62,11 +60,12 @@ def tree_dot(verdict: Verdict) -> str:
 
 def tree_tikz(verdict: Verdict) -> str:
     """The verdict's case tree as a standalone LaTeX document, growing to the right."""
+    root = _root(verdict)
     if len(verdict.leaves) > MAX_TIKZ_LEAVES:
         raise AdvgameError(
             f"a page of TeX has room for {MAX_TIKZ_LEAVES} leaves, and the tree has {len(verdict.leaves):,}"
         )
-    boxes = _condensed(_root(verdict))
+    boxes = _condensed(root)
     depths, heights, bottom = list[int](), dict[int, list[float]](), 0.0
     for number, (parent, _, lines, case) in enumerate(boxes):
         depths.append(depths[parent] + 1 if parent >= 0 else 0)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 
 from ..arena.results import Results
@@ -11,7 +10,7 @@ from ..check.counterexample import Counterexample, counterexample_from_data
 from ..check.verdict import REFUTED, Verdict
 from ..errors import AdvgameError
 from ..game import transcript
-from ..game.documents import PathLike, read_document, reading
+from ..game.documents import PathLike, as_path, read_document, reading
 from ..game.loading import load_measure
 from ..game.record import Game
 from ..problems.measures import MeasureLike, as_measure, measure_name
@@ -29,7 +28,7 @@ def replay(
     """
     if game is not None:
         return Results(path).replay(game, error=error)
-    if os.path.isdir(path) or str(path).endswith(".sqlite"):
+    if as_path(path).is_dir() or str(path).endswith(".sqlite"):
         raise AdvgameError(
             f"say which game of {path} to replay, with --game and a number from the column game of games.csv"
         )

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from ..check.claims import Claim
 from ..game.documents import plain, reading
 from ..game.referee import Accept
 from ..problems.base import Problem
@@ -71,6 +72,7 @@ def certificate_from_data(data: Mapping[str, Any], place: str) -> Certificate:
         problem = problem_from_data(data["problem"])
         prediction = tuple(problem._as_set(labels_from_data(data["prediction"])))
         claim, error, listed = str(data["claim"]), str(data["error"]), list(data["nodes"])
+        Claim(claim).check_fits(problem)
         if not listed:
             raise ValueError("it has no nodes")
     nodes = []

@@ -27,7 +27,6 @@ def check_certificate(certificate: Certificate, measure: Measure, place: str) ->
     """The leaves, if every decision has a branch and the claim fails at every leaf. Otherwise raises."""
     problem, claim, leaves = certificate.problem, Claim(certificate.claim), list[Leaf]()
     prediction, certifier = problem._as_set(certificate.prediction), Certifier(problem)
-    claim.check_fits(problem)
 
     def visit(
         number: int,
