@@ -1,5 +1,4 @@
 import functools
-import itertools
 import random
 import time
 from fractions import Fraction
@@ -82,7 +81,7 @@ def test_an_exception_refutes():
 
 
 def hiding():
-    cell, counter = [0], itertools.count()
+    cell, counter = [0], iter(range(10**9))
 
     class Global(Algorithm):
         def decide(self, request):
