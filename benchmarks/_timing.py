@@ -19,6 +19,12 @@ def best_of(times: int, call: Callable[[], object]) -> float:
     return min(seconds)
 
 
+def in_turns(times: int, *calls: Callable[[], object]) -> list[float]:
+    """The best time of each call. They take turns, so that a slow spell of the machine hits them alike."""
+    rounds = [[best_of(1, call) for call in calls] for _ in range(times)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
+
+
 def command(*arguments: object) -> None:
     subprocess.run([sys.executable, "-m", "advgame", *map(str, arguments)], check=True, capture_output=True)
 

@@ -4,7 +4,7 @@ import random
 from bisect import bisect_right
 from functools import partial
 
-from _timing import best_of, command, in_fresh_process, row
+from _timing import best_of, command, in_fresh_process, in_turns, row
 
 from advgame import Algorithm, Instance, IntervalScheduling, play
 from advgame.game.loading import registered
@@ -17,7 +17,7 @@ prediction = jobs[::2]
 {order}
 instance = advgame.Instance(advgame.IntervalScheduling(4 * n + 12, revocable=True), prediction, jobs)
 began = time.perf_counter()
-advgame.play({name!r}, instance)
+{call}
 print(time.perf_counter() - began)
 """
 ORDERS = {"sorted": "", "reversed": "jobs.reverse()", "shuffled": "chance.shuffle(jobs)"}
@@ -35,28 +35,39 @@ def bisect_loop(requests: tuple[tuple[int, int], ...]) -> int:
     return len(starts)
 
 
-def main() -> None:
+def against_bisect(longest: int) -> None:
     chance = random.Random(0)
-    jobs = [(start, start + chance.randint(1, 60)) for start in chance.sample(range(2_000_000), 100_000)]
+    jobs = [(start, start + chance.randint(1, longest)) for start in chance.sample(range(2_000_000), 100_000)]
     for order, requests in (("shuffled", jobs), ("sorted", sorted(jobs))):
-        instance = Instance(IntervalScheduling(2_000_060), [], requests)
-        assert play("greedy", instance).alg == bisect_loop(instance.requests)
-        ours, plain = (
-            best_of(7, call)
-            for call in (partial(play, "greedy", instance), partial(bisect_loop, instance.requests))
-        )
-        row(f"Greedy, 100,000 {order}, over a bisect loop", f"{ours / plain:.1f} times ({ours:.3f} s)")
-    for name in registered(Algorithm):
-        runs = [
-            [in_fresh_process(LONG_GAME.format(n=n, name=name, order=code)) for n in (10**5, 10**6)]
-            for code in ORDERS.values()
-        ]
-        growth = max(float(large[0]) / float(small[0]) for small, large in runs)
-        seconds, memory = max(float(large[0]) for _, large in runs), max(large[1] for _, large in runs)
+        instance = Instance(IntervalScheduling(2_000_000 + longest), [], requests)
+        held = bisect_loop(instance.requests)
+        assert play("greedy", instance).alg == held
+        ours, plain = in_turns(7, partial(play, "greedy", instance), partial(bisect_loop, instance.requests))
         row(
-            f"{name}, a million, worst of three orders",
-            f"{seconds:.1f} s, {memory:.0f} MiB, {growth:.1f} times a tenth",
+            f"Greedy, 100,000 {order}, {held:,} held, over a bisect loop",
+            f"{ours / plain:.1f} times ({ours:.3f} s)",
         )
+
+
+def long_games(what: str, call: str) -> None:
+    runs = [
+        [in_fresh_process(LONG_GAME.format(n=n, call=call, order=code)) for n in (10**5, 10**6)]
+        for code in ORDERS.values()
+    ]
+    growth = max(float(large[0]) / float(small[0]) for small, large in runs)
+    seconds, memory = max(float(large[0]) for _, large in runs), max(large[1] for _, large in runs)
+    row(
+        f"{what}, a million, worst of three orders",
+        f"{seconds:.1f} s, {memory:.0f} MiB, {growth:.1f} times a tenth",
+    )
+
+
+def main() -> None:
+    for longest in (60, 600, 6000):
+        against_bisect(longest)
+    long_games("sorted() and set() alone", "sorted(jobs), set(jobs)")
+    for name in registered(Algorithm):
+        long_games(name, f"advgame.play({name!r}, instance)")
     for shape in ("forest", "tree", "star"):
         row(
             f"star8:p=2000, {shape}",

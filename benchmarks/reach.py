@@ -31,6 +31,22 @@ class Plain(Algorithm):
         return True
 
 
+class Listing(Algorithm):
+    """A list remembers the order of acceptance, which makes more states."""
+
+    def start(self) -> None:
+        self.plan = list(self.problem.optimum(self.prediction))
+
+    def decide(self, request: Request) -> bool:
+        if request in self.plan or request in self.prediction or not self.fits(request):
+            return request in self.plan
+        rivals = [other for other in self.plan if self.problem.conflict(other, request)]
+        if any(end < request[1] for _, end in rivals):
+            return False
+        self.plan = [other for other in self.plan if other not in rivals] + [request]
+        return True
+
+
 class Iterating(Plain):
     def start(self) -> None:
         self.predicted, self.plan, free = self.prediction, set(), 0
@@ -67,6 +83,7 @@ def main() -> None:
     cases = [
         ("a plain class, path:3", Plain(), path(3), BOUND, {}),
         ("a plain class, path:6", Plain(), path(6), BOUND, {}),
+        ("keeping its plan in a list, path:6", Listing(), path(6), BOUND, {}),
         ("iterating over its prediction, path:5", Iterating(), path(5), BOUND, {}),
         ("keeping a copy of its prediction, path:5", Copying(), path(5), BOUND, {}),
         ("trust-replace, path:5", "trust-replace", path(5), BOUND, {}),

@@ -3,7 +3,7 @@
 import tempfile
 from functools import partial
 
-from _timing import best_of, in_fresh_process, row
+from _timing import in_fresh_process, in_turns, row
 from advgame.algorithms import TrustGreedy
 from advgame.strategies import Phases, RandomWorkload
 
@@ -25,8 +25,9 @@ def isolated(adversary: Phases | RandomWorkload, workers: int) -> None:
 
 def main() -> None:
     for adversary in (Phases(), RandomWorkload(n=10)):
-        loop = best_of(1, partial(bare, adversary))
-        one, two = (best_of(1, partial(isolated, adversary, workers)) for workers in (1, 2))
+        loop, one, two = in_turns(
+            3, partial(bare, adversary), partial(isolated, adversary, 1), partial(isolated, adversary, 2)
+        )
         row(f"{adversary}: one worker over a bare loop", f"{one / loop:.2f} times ({one:.1f} s)")
         row(f"{adversary}: one worker over two", f"{one / two:.2f} times")
     code = "import advgame; advgame.tournament(['greedy'], ['dyadic:m=2'], repetitions={})"
