@@ -13,6 +13,7 @@ import sys
 import types
 
 import networkx
+import numba
 import numpy
 import pytest
 from advgame.algorithms import CRS, Greedy, RobustTrust
@@ -97,6 +98,16 @@ def test_what_cannot_be_watched_is_refused(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     verdict = verify("per_thread:Mine", IntervalScheduling(2), "ALG == 0", workers=1)
     assert verdict.status == "unknown" and "LOCAL" in verdict.reason
+
+
+def test_compiled_helpers_are_looked_into():
+    toss = numba.njit(lambda: numpy.random.random() < 0.999999)
+
+    class Tossing(Algorithm):
+        def decide(self, request):
+            return toss() and self.fits(request)
+
+    assert "randomness" in verify(Tossing(), IntervalScheduling(2), "2*ALG >= OPT", workers=1).reason
 
 
 def test_patched_code_does_not_get_the_verdict_of_the_original(monkeypatch):

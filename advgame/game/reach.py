@@ -15,7 +15,7 @@ from pathlib import PurePath
 from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from ..workers.parcels import CACHED_FUNCTION, is_users
+from ..workers.parcels import is_users
 from .players import Player, filled_slots
 
 ATOMS = (int, float, complex, str, bytes, range, Fraction, Decimal, PurePath, type(None), type(...))
@@ -82,7 +82,7 @@ class Reach:
             yield from (("", thing.__func__), ("", thing.__self__))
         elif isinstance(thing, BuiltinFunctionType) or type(thing).__name__ == "method-wrapper":
             yield "", thing.__self__
-        elif isinstance(thing, staticmethod | classmethod | CACHED_FUNCTION):
+        elif isinstance(thing, staticmethod | classmethod) or self.is_wrapper(thing):
             yield "", thing.__wrapped__
         elif isinstance(thing, property):
             yield from (("", accessor) for accessor in (thing.fget, thing.fset))
@@ -129,6 +129,10 @@ class Reach:
             yield "", type(thing)
             yield from ((name, value) for name, value in attributes_of(thing).items() if name != "_seat")
             yield from ((slot.__name__, value) for slot, value in filled_slots(thing))
+
+    def is_wrapper(self, thing: object) -> bool:
+        """Whether a library's decorator, such as a cache or numba's, has made it from a function."""
+        return "__wrapped__" in attributes_of(thing) and not self.is_open(thing)
 
     def is_open(self, thing: object) -> bool:
         """Whether the attributes of an instance are part of the walk."""
@@ -177,7 +181,7 @@ def fingerprint(root: object, reach: Reach | None = None) -> str:
             )
         if isinstance(thing, type | FunctionType | BuiltinFunctionType | ModuleType):
             return thing.__name__
-        if reach.is_open(thing) or isinstance(thing, (dict, *SEQUENCES, CACHED_FUNCTION)):
+        if reach.is_open(thing) or reach.is_wrapper(thing) or isinstance(thing, (dict, *SEQUENCES)):
             return type(thing).__name__
         if type(thing).__module__.startswith("advgame."):
             return thing._content() if hasattr(thing, "_content") else repr(thing)
