@@ -31,14 +31,13 @@ class Certifier:
     def __init__(self, problem: Problem, deadline: float = float("inf")) -> None:
         self.problem, self.deadline = problem, deadline
         self._known: dict[Hashable, int] = {}
-        self._last_many: tuple[list[Request], int] = [], 0
 
     def opt(self, requests: Iterable[Request]) -> int:
         listed = self.problem._sort(requests)
         if isinstance(self.problem, IntervalScheduling) and len(listed) > _FEW_INTERVALS:
-            if self._last_many[0] != listed:
-                self._last_many = listed, self._many_intervals(listed)
-            return self._last_many[1]
+            if (many := ("many", *listed)) not in self._known:
+                self._known[many] = self._many_intervals(listed)
+            return self._known[many]
         total = 0
         for part in _parts({request: self._needs(request, listed) for request in listed}):
             if (key := self._shape(part)) not in self._known:

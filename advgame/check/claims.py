@@ -98,6 +98,7 @@ class Claim:
         self.text = text.strip()
         self._root = _Parser(self.text).claim()
         self.variables = frozenset(node.value for node in self._root.walk() if node.kind == "variable")
+        self.uses_error = not self.variables.isdisjoint(("eta", "gamma"))
         self.needs_opt = "gamma" in self.variables or any(
             link == "/" and divisor.vanishes_with_opt
             for node in self._root.walk()

@@ -49,11 +49,14 @@ class Crew(Pool):
         """Stop soon, because the whole scope is out of reach."""
         self.deadline, self.out_of_time = min(self.deadline, self.began + seconds), why
 
+    def _check_time(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise LimitReached(self.out_of_time + (f". {self.hint}" if self.hint else ""))
+
     def next(self) -> Outcome:
         """The next outcome, which is "ok". Raises ``LimitReached`` when there is no such."""
         while (outcome := self.wait()) is None:
-            if time.monotonic() > self.deadline:
-                raise LimitReached(self.out_of_time + (f". {self.hint}" if self.hint else ""))
+            self._check_time()
         if outcome.status == "error":
             raise outcome.value
         if outcome.value == f"exited with status {STALL_STATUS}":
@@ -63,8 +66,7 @@ class Crew(Pool):
         return outcome
 
     def start(self, key: object, function: Callable[..., Any], *arguments: Any) -> None:
-        if time.monotonic() > self.deadline:
-            raise LimitReached(self.out_of_time + (f". {self.hint}" if self.hint else ""))
+        self._check_time()
         self.submit(Task(key, function, arguments))
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -141,12 +141,9 @@ class Explorer:
                 self.families.aim(self.goal)
         return cube, forks, None
 
-    def _needs_each_prediction(self) -> bool:
-        return not self.goal.variables.isdisjoint(("eta", "gamma"))
-
     def _calls_measure(self) -> bool:
         """A user's measure is called for each prediction, so these are shared out one by one."""
-        return self._needs_each_prediction() and self.job.measure not in ENCODED
+        return self.goal.uses_error and self.job.measure not in ENCODED
 
     def _diagram(self, start: Mixture | None, cube: Cube) -> Diagram:
         """Where different cubes start alike, one diagram serves them all."""
@@ -210,7 +207,7 @@ class Explorer:
     def _witnesses(self, diagram: Diagram, cube: Cube) -> Iterator[Witness]:
         scope, size = self.job.scope, self.universe.size
         free = self.universe.everything & ~cube.known
-        if not (scope.perfect or self._needs_each_prediction()):
+        if not (scope.perfect or self.goal.uses_error):
             free &= diagram.asked
         if not _suits_families(size, free.bit_count()) and not (
             self._calls_measure() and size <= families.MAX_REQUESTS

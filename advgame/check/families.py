@@ -110,7 +110,7 @@ class Families:
     def errors(self, prediction: int, inputs: int) -> dict[Number, int]:
         """At least these inputs, by their error."""
         assert self.goal is not None
-        if self.goal.variables.isdisjoint(("eta", "gamma")):
+        if not self.goal.uses_error:
             return {0: self.all}
         if self.measure is not eta:
             universe, by_error = self.universe, defaultdict(list)

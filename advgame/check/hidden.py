@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import gc
 import os
+import pickle
 import random
 import sys
 from collections import deque
@@ -112,7 +113,7 @@ class Surroundings:
         self._watch("the generator of the module random", random.getstate, quick=False)
         if "numpy.random" in sys.modules:  # libraries such as scipy draw from it
             state = sys.modules["numpy.random"].get_state
-            self._watch("the generator of numpy.random", lambda: Camera(callable).take(state()), quick=False)
+            self._watch("the generator of numpy.random", lambda: pickle.dumps(state()), quick=False)
         self._saved = [_shallow(thing) for thing in self._live]
 
     def _watch(self, name: str, look: Callable[[], Any], *, quick: bool = True) -> None:

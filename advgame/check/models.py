@@ -85,7 +85,7 @@ def _failure(sketch: Sketch, claim: Claim, m: int) -> str:
         weighted = (pair for column in zip(*steps, strict=True) for pair in zip(form[0], column, strict=True))
         return ladders.total(formula, weighted).at_least(form[1])
     alg, counts = ladders.count(formula, steps[0]), {"opt": ladders.count(formula, steps[1])}
-    if not claim.variables.isdisjoint(("eta", "gamma")):
+    if claim.uses_error:
         counts["eta"] = ladders.count(formula, steps[2])
     if "n" in claim.variables:
         counts["n"] = ladders.count(formula, sketch.arrives)

@@ -119,7 +119,7 @@ class PathQuery:
     def _measures(self, goal: Goal) -> dict[str, Ladder]:
         formula, universe, arrives = self.formula, self.diagram.universe, self.arrives
         found = {"opt": _opt(formula, universe, arrives)}
-        if not goal.variables.isdisjoint(("eta", "gamma")):
+        if goal.uses_error:
             if self.measure not in ENCODED:
                 raise LimitReached("Z3 cannot compute this error measure, which limits how far it is checked")
             wrong = list(map(formula.differ, self.predicted, arrives))

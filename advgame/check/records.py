@@ -13,6 +13,7 @@ class Records:
     """The lowest ratio for each value of the error."""
 
     variables = frozenset(["alg", "opt", "eta"])
+    uses_error = True
 
     def __init__(self) -> None:
         self.worst: dict[Number, Trial] = {}

@@ -14,25 +14,35 @@ from typing import Any
 _STATELESS = (type(threading.Lock()), type(threading.RLock()), struct.Struct)
 
 
-class Camera(pickle.Pickler):
+class ReusedPickler(pickle.Pickler):
+    """One pickler for many small pickles, which is quicker than making one for each."""
+
+    def __init__(self) -> None:
+        self.chunks: list[bytes] = []
+        super().__init__(SimpleNamespace(write=self.chunks.append), pickle.HIGHEST_PROTOCOL)
+
+    def pack(self, thing: object) -> bytes:
+        self.chunks.clear()
+        self.clear_memo()
+        self.dump(thing)
+        return b"".join(self.chunks)
+
+
+class Camera(ReusedPickler):
     """Pickles an object up to what ``is_code``. Those parts go into ``code``, to be watched apart."""
 
     def __init__(self, is_code: Callable[[object], bool]) -> None:
-        self.chunks: list[bytes] = []
-        super().__init__(SimpleNamespace(write=self.chunks.append), pickle.HIGHEST_PROTOCOL)
+        super().__init__()
         self.is_code, self.code = is_code, dict[int, object]()
 
     def take(self, thing: object) -> bytes:
         """Empty if the object does not show its state."""
-        self.chunks.clear()
-        self.clear_memo()
         try:
-            self.dump(thing)
+            return self.pack(thing)
         except MemoryError:
             raise
         except Exception:
             return b""
-        return b"".join(self.chunks)
 
     def reducer_override(self, thing: Any) -> Any:
         kind = type(thing)

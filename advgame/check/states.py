@@ -11,7 +11,7 @@ import pickle
 from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Hashable
 from fractions import Fraction
-from types import CellType, FunctionType, MethodType, ModuleType, SimpleNamespace
+from types import CellType, FunctionType, MethodType, ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import LimitReached, NotApplicable, misfit
@@ -24,6 +24,7 @@ from ..problems.schedule import Holdings, Schedule, restore
 from ..problems.sets import Request, RequestSet, Route, Solution
 from .hidden import Surroundings, diverged
 from .predictions import ANY, Cube, LazyPrediction
+from .snapshots import ReusedPickler
 from .stand_ins import Misused, StandIns
 
 MAX_FORKS = 200
@@ -49,21 +50,13 @@ class _Closure:
     """Stands for a function that the player made. It tells states apart, but cannot be restored."""
 
 
-class _Packer(pickle.Pickler):
+class _Packer(ReusedPickler):
     def __init__(self, shared: list[Any], reach: Reach) -> None:
-        self.chunks: list[bytes] = []
-        super().__init__(SimpleNamespace(write=self.chunks.append), pickle.HIGHEST_PROTOCOL)
+        super().__init__()
         self.reach, self.restorable = reach, True
         self.player: object = None
         _shared[:] = [None, *shared]
         self.places: dict[Hashable, int] = {id(thing): place for place, thing in enumerate(_shared)}
-
-    def pack(self, thing: object) -> bytes:
-        self.chunks.clear()
-        self.clear_memo()
-        self.restorable = True
-        self.dump(thing)
-        return b"".join(self.chunks)
 
     def _share(self, key: Hashable, thing: object) -> tuple[Any, ...]:
         if key not in self.places:
@@ -275,6 +268,7 @@ class Stepper:
 
     def _content(self) -> bytes | None:
         """The pickle of all attributes, if the player can be restored from it."""
+        self.packer.restorable = True
         try:
             content = self.packer.pack(self._attributes())
         except Exception:

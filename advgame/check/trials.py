@@ -30,6 +30,9 @@ class Goal(Protocol):
     @property
     def variables(self) -> frozenset[str]: ...
 
+    @property
+    def uses_error(self) -> bool: ...
+
     def fails(self, values: Values) -> bool: ...
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import ast
-import re
 from typing import Any
 
 from ..errors import AdvgameError, clip, suggest
-from ..game.loading import import_source, parse_settings, read_value
+from ..game.loading import NEXT_KEY, import_source, parse_settings, read_value
 from ..problems.base import Problem, check_problem
 from ..problems.data import labels_from_data
 from ..problems.independent import IndependentSet
@@ -31,7 +30,7 @@ FORMS = {
 
 def parse_problem(text: str) -> Problem:
     """The problem that ``text`` names. ``file.py:Class`` is a user's own."""
-    head, *rest = re.split(r",(?=\s*[A-Za-z_][\w-]*\s*=)", text.strip(), maxsplit=1)
+    head, *rest = NEXT_KEY.split(text.strip(), maxsplit=1)
     rules: dict[str, Any] = {
         k: read_value(v) for k, v in (parse_settings(rest[0], text) if rest else {}).items()
     }

@@ -29,7 +29,7 @@ P = TypeVar("P", bound=Player)
 USER_MODULE = "advgame_user_"
 _GROUPS: dict[type, str] = {Algorithm: "advgame.algorithms", Adversary: "advgame.strategies"}
 _PARAMETERS = re.compile(r":(?=\s*[A-Za-z_][\w-]*\s*=)")
-_NEXT_KEY = re.compile(r",(?=\s*[A-Za-z_][\w-]*\s*=)")
+NEXT_KEY = re.compile(r",(?=\s*[A-Za-z_][\w-]*\s*=)")
 
 
 @attrs.frozen
@@ -60,7 +60,7 @@ class Spec:
 def parse_settings(text: str, whole: str) -> dict[str, str]:
     """Split ``key=value,key=value``. A comma that no key follows belongs to the value."""
     settings: dict[str, str] = {}
-    for item in _NEXT_KEY.split(text):
+    for item in NEXT_KEY.split(text):
         key, _, value = (part.strip() for part in item.partition("="))
         if not value:
             raise AdvgameError(f"in {clip(whole)!r}: expected key=value, not {item!r}")

@@ -29,7 +29,7 @@ class Minimax:
 
     def __init__(self, problem: Problem, claim: Claim, measure: Measure) -> None:
         self.problem, self.claim, self.measure = problem, claim, measure
-        self.by_table = measure is not eta and not claim.variables.isdisjoint(("eta", "gamma"))
+        self.by_table = measure is not eta and claim.uses_error
         limit = MAX_REQUESTS_OTHER_MEASURE if self.by_table else MAX_REQUESTS
         if problem._count() > limit:
             raise LimitReached(f"{problem} has {problem._count():,} requests; games are solved up to {limit}")

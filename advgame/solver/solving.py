@@ -171,7 +171,7 @@ class _Search:
         moves = [] if minimax.by_table else symmetries(universe)
         self.symmetric = len(moves)
         largest = universe.size if scope.max_predicted is None else scope.max_predicted
-        if self.claim.variables.isdisjoint(("eta", "gamma")):
+        if not self.claim.uses_error:
             largest = self.symmetric = 0  # the prediction makes no difference
         for masks in representatives(universe.size, moves, largest):
             step = min(200, len(masks) // 8 + 1)

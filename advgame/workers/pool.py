@@ -24,7 +24,6 @@ from ..errors import AdvgameError
 from . import system, wire
 from .parcels import Parcel, pack
 
-MEMORY_MB = 4096
 _START_UP_SECONDS = 120
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
@@ -126,7 +125,7 @@ class _Worker:
 class Pool:
     """Up to ``size`` workers. Submit while there is ``room``, then ``wait``."""
 
-    def __init__(self, size: int, memory: int = MEMORY_MB) -> None:
+    def __init__(self, size: int, memory: int) -> None:
         self.size, self.memory = size, memory
         self._workers: list[_Worker] = []
         self._inbox: queue.SimpleQueue[tuple[_Worker, bytes | None]] = queue.SimpleQueue()
