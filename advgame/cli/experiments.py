@@ -27,13 +27,13 @@ def _folder_for_a_sweeps_report(out: str | None) -> str | None:
 
 
 def _keep_a_sweeps_report(output: Output, out: str | None) -> None:
-    from ..util.files import output_folder, write_text
+    from ..util.files import make_folder, write_text
 
     if not out or (Path(out) / "results.sqlite").exists() or not (Path(out) / "sweep.csv").exists():
         return
     report = Path(out) / "report.html"
     if report.is_file():
-        moved = output_folder(Path(out) / "sweep") / report.name
+        moved = make_folder(Path(out) / "sweep") / report.name
         write_text(moved, report.read_text(encoding="utf-8", errors="replace"))
         output.note(f"The sweep's report is kept as {moved}")
 

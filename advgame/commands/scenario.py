@@ -15,7 +15,7 @@ from ..experiments.tournaments.results import Results
 from ..experiments.tournaments.run import tournament
 from ..report.findings import Finding
 from ..report.page import write_report
-from ..util.files import PathLike, as_path, check_writable, output_folder
+from ..util.files import PathLike, as_path, check_writable, make_folder
 from ..util.limits import Progress
 from .checks import CHECKS, Check, check_of
 from .expectations import Expected
@@ -86,7 +86,7 @@ def _results_folder(scenario: Scenario, out: PathLike | None, report: bool) -> P
     sweeps = [table for table in scenario.tables if table.kind == "sweep"]
     for number in range(1, len(sweeps) + 1):
         check_writable(as_path(out) / _sweep_file(number))
-    return output_folder(out).resolve()
+    return make_folder(out).resolve()
 
 
 def _sweep_file(number: int) -> str:

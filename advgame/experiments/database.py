@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from ..errors import AdvgameError
-from ..util.files import PathLike, output_folder
+from ..util.files import PathLike, make_folder
 from ..workers import system
 
 _APPLICATION_IN_HEADER = slice(68, 72)  # the bytes of an SQLite file that say whose it is
@@ -29,7 +29,7 @@ def locked_folder(out: PathLike | None, outputs: Sequence[str], what: str) -> It
         yield None
         return
 
-    folder = output_folder(out)
+    folder = make_folder(out)
     for name in outputs:
         if (folder / name).is_dir():
             raise AdvgameError(f"cannot write {folder / name}: it is a folder")

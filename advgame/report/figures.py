@@ -10,7 +10,7 @@ import attrs
 
 from ..errors import AdvgameError, clip, suggest
 from ..problems.general.problem import OnlineProblem
-from ..util.files import PathLike, as_path
+from ..util.files import PathLike, as_path, writing
 from . import words
 from .dispatch import ByKind
 from .findings import Finding, MarkedFrontier
@@ -106,11 +106,8 @@ def save_figure(drawn: Figure, path: PathLike) -> None:
     from .drawing.canvas import render
 
     content = render(drawn, format_of(path))
-    try:
-        as_path(path).parent.mkdir(parents=True, exist_ok=True)
-        as_path(path).write_bytes(content)
-    except OSError as error:
-        raise AdvgameError(f"cannot write {path}: {error.strerror}") from None
+    with writing(path, binary=True) as file:
+        file.write(content)
 
 
 @ByKind

@@ -14,7 +14,7 @@ from ..errors import AdvgameError
 from ..util.files import PathLike, as_path, write_text
 from . import words
 from .entrants import remove_old_pages
-from .figures import save_figure
+from .figures import FORMATS, save_figure
 from .findings import Finding
 from .parts import Code, Frame, Link, Picture, Section
 from .sections import contents_of, evidence_parts
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LIBRARIES = ("advgame", "z3-solver", "numpy", "numba", "networkx", "highspy")
+
+_SAVED_PLOTS = ("frontier", "sweep-", "status", "least-", "ratio-", "competitive", "consistency-")
+REPORT_FILES = ("report.html", *(f"plots/{plot}*.{suffix}" for plot in _SAVED_PLOTS for suffix in FORMATS))
 
 
 def write_report(

@@ -6,11 +6,23 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TextIO, TypeAlias
+from typing import IO, Any, Protocol, TypeAlias
 
 from ..errors import AdvgameError, clip
+from .reads import was_read
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+
+class Keeper(Protocol):
+    """An open folder of results. It is asked before each write, and told after it."""
+
+    def check(self, file: Path) -> None: ...
+    def make_way(self, file: Path) -> None: ...
+    def written(self, file: Path) -> None: ...
+
+
+KEEPERS: list[Keeper] = []
 
 
 def as_path(path: object) -> Path:
@@ -24,6 +36,10 @@ def _target(path: PathLike) -> Path:
     target = as_path(path)
     if target.suffix.lower() in (".py", ".toml", ".swf", ".gz") and target.exists():
         raise AdvgameError(f"will not overwrite {path}, which looks like one of your inputs")
+    if was_read(target):
+        raise AdvgameError(f"will not overwrite {path}, which is one of your inputs")
+    for keeper in KEEPERS:
+        keeper.check(target)
     return target
 
 
@@ -55,20 +71,26 @@ def write_text(path: PathLike, text: str) -> None:
 
 
 @contextlib.contextmanager
-def writing(path: PathLike) -> Iterator[TextIO]:
-    """Replace a file in one step, so that a failure leaves the old one whole."""
+def writing(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
+    """Replace a file in one step, so that a failure leaves the old one whole. Every output comes this way."""
+    as_text = {"mode": "w", "encoding": "utf-8", "errors": "backslashreplace", "newline": ""}
+    how: dict[str, Any] = {"mode": "wb"} if binary else as_text
     target = _target(path)
     draft = target.with_name(f".{target.name}.{os.getpid()}.tmp") if target.name else target
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be replaced
-            with target.open("w", encoding="utf-8") as file:
+            with target.open(**how) as file:
                 yield file
             return
 
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        with draft.open(**how) as file:
             yield file
+        for keeper in KEEPERS:
+            keeper.make_way(target)
         draft.replace(target)
+        for keeper in KEEPERS:
+            keeper.written(target)
     except OSError as error:
         why = f"{error.filename} is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise AdvgameError(f"cannot write {path}: {why}") from None
@@ -78,7 +100,7 @@ def writing(path: PathLike) -> Iterator[TextIO]:
                 draft.unlink()
 
 
-def output_folder(out: PathLike) -> Path:
+def make_folder(out: PathLike) -> Path:
     """Make the folder for results, if it is not there."""
     try:
         as_path(out).mkdir(parents=True, exist_ok=True)

@@ -21,6 +21,7 @@ from typing import TypeAlias
 import attrs
 
 from ..errors import AdvgameError
+from ..util.reads import is_watching, note_reads
 from . import system, wire
 from .payload import Payload, pack
 from .tasks import Outcome, Task, Workers
@@ -99,7 +100,7 @@ class _Worker:
         # The task's own limit starts with the child's first heartbeat.
         self.task = task
         self.deadline = time.monotonic() + _START_UP_SECONDS
-        self.outbox.put(pack((task.function, arguments, contents)))
+        self.outbox.put(pack((task.function, arguments, contents, is_watching())))
 
     def stop(self) -> None:
         system.kill(self.process)
@@ -156,13 +157,14 @@ class Pool(Workers):
             exit_code = worker.process.returncode
             return self._lose(worker, "crash", system.cause_of_death(exit_code), exit_code)
         try:
-            status, value = pickle.loads(message)
+            status, value, read = pickle.loads(message)
         except Exception as error:
             return self._lose(worker, "crash", f"sent an answer that cannot be read ({error})")
+        note_reads(read)
         if status in ("memory", "failure"):  # the process may be in any state
-            return self._lose(worker, status, value)
+            return attrs.evolve(self._lose(worker, status, value), read=read)
 
-        outcome = Outcome(worker.task.key, status, value)
+        outcome = Outcome(worker.task.key, status, value, read=read)
         worker.task = None
         return outcome
 

@@ -33,12 +33,14 @@ class Outcome:
     ``value`` is the result if ``status`` is "ok", and an ``AdvgameError`` if it is "error". After a
     "timeout", "memory", "failure" (any other exception) or "crash", it says what the process did, in
     words that follow "the process". ``exit_code`` is that of a crashed process, negative for a signal.
+    ``read`` has the files that the task has read, if it was started inside a ``files_read`` block.
     """
 
     key: Any
     status: str
     value: Any
     exit_code: int | None = None
+    read: frozenset[str] = frozenset()
 
 
 class Workers(abc.ABC):

@@ -1,0 +1,81 @@
+"""Which files have been read. That is observed, since no reading of the source can tell."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import importlib.util
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+_watchers: list[set[str]] = []
+
+
+@contextlib.contextmanager
+def files_read() -> Iterator[set[str]]:
+    """Collect the absolute paths that are opened for reading in this block, here or in a pool's worker.
+
+    A file that turns out to be missing counts too, and so do the files of Python and of libraries.
+    """
+    _install_hook()
+    read: set[str] = set()
+    _watchers.append(read)
+    try:
+        yield read
+    finally:
+        _watchers[:] = [watcher for watcher in _watchers if watcher is not read]
+
+
+@contextlib.contextmanager
+def unobserved() -> Iterator[None]:
+    """What advgame reads for its own bookkeeping is nobody's input."""
+    watchers = _watchers[:]
+    _watchers.clear()
+    try:
+        yield
+    finally:
+        _watchers[:] = watchers
+
+
+def is_watching() -> bool:
+    return bool(_watchers)
+
+
+def note_reads(paths: Iterable[str]) -> None:
+    """Count files as read, for a reader that the hook cannot see."""
+    for watcher in _watchers:
+        watcher.update(paths)
+
+
+def was_read(path: str | os.PathLike[str]) -> bool:
+    """Whether a block that is still open has read this file, by whatever name."""
+    if not os.path.isfile(path):
+        return False
+    return any(os.path.isfile(other) and os.path.samefile(path, other) for other in set().union(*_watchers))
+
+
+@functools.cache
+def _install_hook() -> None:
+    """A hook cannot be removed, and it slows every call of ``id``. So it waits until it is needed."""
+    sys.addaudithook(_audit)
+
+
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "open":
+        path, _, flags = arguments
+        if not flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL):
+            _note(path)
+    elif event == "sqlite3.connect":
+        _note(arguments[0])
+
+
+def _note(path: object) -> None:
+    if not _watchers or not isinstance(path, str | bytes | os.PathLike):
+        return
+    file = os.path.abspath(os.fsdecode(path))
+    if file.endswith(".pyc"):  # Compiled code stands for its source.
+        with contextlib.suppress(ValueError):
+            file = importlib.util.source_from_cache(file)
+    note_reads([file])
