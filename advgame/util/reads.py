@@ -7,10 +7,22 @@ import functools
 import importlib.util
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 _watchers: list[set[str]] = []
+
+
+class _Reporting(set[str]):
+    """A watcher that passes on each path when it first gets it."""
+
+    def __init__(self, report: Callable[[str], None]) -> None:
+        self.report = report
+
+    def update(self, *groups: Iterable[str]) -> None:
+        for path in set().union(*groups) - self:
+            self.add(path)
+            self.report(path)
 
 
 @contextlib.contextmanager
@@ -26,6 +38,29 @@ def files_read() -> Iterator[set[str]]:
         yield read
     finally:
         _watchers[:] = [watcher for watcher in _watchers if watcher is not read]
+
+
+@functools.cache
+def report_reads(report: Callable[[str], None]) -> None:
+    """In a worker: from now on, report each file at once, since the process may never finish its task.
+
+    A path that is looked for and not found is reported too, with a separator at its end. No audit event
+    tells of that, but every ``exists`` and ``isfile`` asks ``os.stat``.
+    """
+    _install_hook()
+    _watchers.append(_Reporting(report))
+    plain_stat = os.stat
+
+    @functools.wraps(plain_stat)
+    def stat(path: Any, **options: Any) -> os.stat_result:
+        try:
+            return plain_stat(path, **options)
+        except FileNotFoundError:
+            if os.fsdecode(path):
+                note_reads([os.path.abspath(os.fsdecode(path)) + os.sep])
+            raise
+
+    os.stat = stat
 
 
 @contextlib.contextmanager

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 from ..errors import AdvgameError, clip
-from ..util.reads import files_read
+from ..util.reads import report_reads
 from . import payload, system, wire
 
 _BEAT_SECONDS = 0.02
@@ -44,18 +44,23 @@ def off_the_clock() -> Iterator[None]:
         heartbeat()
 
 
+def _report_read(path: str) -> None:
+    assert _answers is not None
+    wire.send(_answers, wire.READ + os.fsencode(path))
+
+
 def _run(message: bytes) -> bytes:
-    """Carry out a task, and pickle the status and the value of its outcome, with the files that it read."""
+    """Carry out a task, and pickle the status and the value of its outcome."""
     global _last_beat
     answer: tuple[str, Any]
-    read: set[str] = set()
     try:
         function, arguments, contents, watched = pickle.loads(message)
         payload.received.update(contents)
         _last_beat = 0.0
         heartbeat()
-        with files_read() if watched else contextlib.nullcontext(read) as read:
-            answer = "ok", function(*arguments)
+        if watched:
+            report_reads(_report_read)
+        answer = "ok", function(*arguments)
     except MemoryError:
         answer = "memory", "ran out of memory"
     except AdvgameError as error:
@@ -64,11 +69,11 @@ def _run(message: bytes) -> bytes:
         answer = "failure", f"raised {clip(repr(error), 300)}\n{traceback.format_exc(limit=-6)}"
 
     try:
-        return pickle.dumps((*answer, frozenset(read)))
+        return pickle.dumps(answer)
     except Exception:  # it holds objects of a user's classes, which came here by value
         import cloudpickle
 
-        return bytes(cloudpickle.dumps((*answer, frozenset(read))))
+        return bytes(cloudpickle.dumps(answer))
 
 
 def main(megabytes: int, lifeline: int) -> None:

@@ -21,7 +21,7 @@ from typing import TypeAlias
 import attrs
 
 from ..errors import AdvgameError
-from ..util.reads import is_watching, note_reads
+from ..util.reads import note_reads
 from . import system, wire
 from .payload import Payload, pack
 from .tasks import Outcome, Task, Workers
@@ -61,6 +61,7 @@ class _Worker:
         self.task: Task | None = None
         self.deadline = math.inf
         self.sent_payloads: set[str] = set()
+        self.read: set[str] = set()
         for loop in (self._read, self._write):
             threading.Thread(target=loop, daemon=True).start()
 
@@ -70,6 +71,8 @@ class _Worker:
             while (message := wire.receive(stream)) is not None:
                 if message == wire.PAUSE:
                     self.deadline = time.monotonic() + _START_UP_SECONDS
+                elif message.startswith(wire.READ):
+                    self.read.add(os.fsdecode(message.removeprefix(wire.READ)))
                 elif message == wire.HEARTBEAT:
                     task = self.task
                     if task is not None:
@@ -100,7 +103,13 @@ class _Worker:
         # The task's own limit starts with the child's first heartbeat.
         self.task = task
         self.deadline = time.monotonic() + _START_UP_SECONDS
-        self.outbox.put(pack((task.function, arguments, contents, is_watching())))
+        self.outbox.put(pack((task.function, arguments, contents, task.watched)))
+
+    def outcome(self, status: str, value: object, exit_code: int | None = None) -> Outcome:
+        assert self.task is not None
+        read = frozenset(self.read)
+        note_reads(read)
+        return Outcome(self.task.key, status, value, exit_code, read)
 
     def stop(self) -> None:
         system.kill(self.process)
@@ -157,14 +166,13 @@ class Pool(Workers):
             exit_code = worker.process.returncode
             return self._lose(worker, "crash", system.cause_of_death(exit_code), exit_code)
         try:
-            status, value, read = pickle.loads(message)
+            status, value = pickle.loads(message)
         except Exception as error:
             return self._lose(worker, "crash", f"sent an answer that cannot be read ({error})")
-        note_reads(read)
         if status in ("memory", "failure"):  # the process may be in any state
-            return attrs.evolve(self._lose(worker, status, value), read=read)
+            return self._lose(worker, status, value)
 
-        outcome = Outcome(worker.task.key, status, value, read=read)
+        outcome = worker.outcome(status, value)
         worker.task = None
         return outcome
 
@@ -181,9 +189,8 @@ class Pool(Workers):
             self._dismiss(self._workers[0])
 
     def _lose(self, worker: _Worker, status: str, reason: str, exit_code: int | None = None) -> Outcome:
-        assert worker.task is not None
         self._dismiss(worker)
-        return Outcome(worker.task.key, status, reason, exit_code)
+        return worker.outcome(status, reason, exit_code)
 
     def _dismiss(self, worker: _Worker) -> None:
         self._workers.remove(worker)

@@ -9,6 +9,8 @@ from typing import Any, Self
 
 import attrs
 
+from ..util.reads import is_watching
+
 
 @attrs.frozen
 class Task:
@@ -16,6 +18,7 @@ class Task:
 
     A worker serves tasks of one ``tenant`` only, so what one tenant breaks does not reach the next.
     ``hash_seed`` is that of the worker's process, so tasks with different ones need different tenants.
+    The files that it reads are ``watched`` if it is made inside a ``files_read`` block.
     """
 
     key: Any
@@ -24,6 +27,7 @@ class Task:
     timeout: float = math.inf
     tenant: Hashable = None
     hash_seed: int = 0
+    watched: bool = attrs.field(factory=is_watching)
 
 
 @attrs.frozen
@@ -33,7 +37,7 @@ class Outcome:
     ``value`` is the result if ``status`` is "ok", and an ``AdvgameError`` if it is "error". After a
     "timeout", "memory", "failure" (any other exception) or "crash", it says what the process did, in
     words that follow "the process". ``exit_code`` is that of a crashed process, negative for a signal.
-    ``read`` has the files that the task has read, if it was started inside a ``files_read`` block.
+    ``read`` has the files that the process has read since its first watched task, as it may remember them.
     """
 
     key: Any

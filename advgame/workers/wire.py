@@ -9,9 +9,11 @@ _LENGTH = struct.Struct("!Q")
 
 _MAX_BYTES = 2**33
 
-# Two messages from a child are about its time limit. Any other is the answer to its task.
+# Two messages from a child are about its time limit, and one goes on with the path of a file that it reads.
+# Any other is the answer to its task.
 HEARTBEAT = b""
 PAUSE = b"pause"
+READ = b"read "
 
 
 def send(stream: IO[bytes], message: bytes) -> None:
