@@ -1,4 +1,7 @@
-"""From objects, specs, grids and folders to named players. Users' files run in workers only."""
+"""From objects, specs, grids and folders to named players, and the tasks that check them.
+
+Users' files run in workers only, so a broken algorithm costs only its own result.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +9,14 @@ import contextlib
 import hashlib
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
+from ..claims.claim import Claim
 from ..errors import AdvgameError, PlayerError
 from ..formats.text import log
 from ..game.loading import NoPlayer, Spec, as_player, import_source, players_in, registered
@@ -20,11 +25,10 @@ from ..rules.player import rule_followed
 from ..util.numbers import Number, exact
 from ..workers.payload import Payload
 from ..workers.tasks import Outcome, Task
-from .faults import Fault, fault_of, fault_of_task, storable
 from .grids import expand_grid
-from .limits import Limits
-from .packing import Packed, pack_object, pack_spec
-from .seeds import reseed
+from .isolation import reseed
+from .limits import Fault, Limits, fault_of, fault_of_task, storable
+from .packing import Packed, load, pack_object, pack_spec
 from .submissions import files_in, helpers_of, submission_of
 
 Players: TypeAlias = Iterable[Any] | Mapping[str, Any] | Player | type[Player] | str | Path
@@ -284,3 +288,36 @@ def _named(items: Iterable[tuple[_Listed, _Loaded]]) -> list[Entrant]:
                 name = f"{identity} #{number}"
             entrants[name] = attrs.evolve(entrant, name=storable(name), identity=identity)
     return list(entrants.values())
+
+
+_GRACE_SECONDS = 15  # after which a check that overruns its own limit is ended from outside
+
+
+def claim_for_any(text: str, algorithms: Sequence[Entrant], free: str | None = None) -> Claim:
+    """Read a claim that may name a parameter of any of the algorithms.
+
+    A claim that suits none of them is the asker's mistake, and must not be held against each in turn.
+    """
+    names = chain.from_iterable(algorithm.parameters for algorithm in algorithms)
+    return Claim(text, dict.fromkeys(names, 1), free=free)
+
+
+def check_task(
+    key: int, algorithm: Entrant, check: Callable[..., Any], arguments: Mapping[str, Any], timeout: float
+) -> Task:
+    """The task that calls ``check(algorithm, timeout=timeout, **arguments)``, with payloads opened."""
+    return Task(
+        key,
+        _call,
+        (check, algorithm.payload, {**arguments, "timeout": timeout}),
+        timeout=timeout + _GRACE_SECONDS,
+        tenant=algorithm.tenant,
+    )
+
+
+def _call(check: Callable[..., Any], algorithm: Payload, arguments: Mapping[str, Any]) -> Any:
+    """Runs in a worker, since a check loads the algorithm, and runs it, in the process that calls it."""
+    opened = {}
+    for name, value in arguments.items():
+        opened[name] = value.open() if isinstance(value, Payload) else value
+    return check(load(algorithm, Algorithm), **opened)

@@ -20,9 +20,8 @@ from ..workers.child import off_the_clock
 from ..workers.imports import folders_of
 from ..workers.ownership import is_users
 from ..workers.payload import Payload
-from ..workers.shipment import Shipment
-from ..workers.sources import code_files, data_files, imported_by, writes_files
-from .seeds import reseed
+from ..workers.sources import Shipment, code_files, data_files, imported_by, writes_files
+from .isolation import reseed
 
 _MAX_LOADED = 200
 

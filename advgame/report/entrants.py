@@ -10,10 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import AdvgameError, clip
-from ..experiments.tournaments.grades import NOT_LOADED
 from ..experiments.tournaments.results import Results, listed_standings, run_of
 from ..experiments.tournaments.standings import Standing
-from ..experiments.tournaments.stored_run import PAGES_FOLDER, Grading
+from ..experiments.tournaments.stored_run import NOT_LOADED, PAGES_FOLDER, Grading
 from . import tables, words
 from .figures import game_picture
 from .findings import Finding

@@ -18,10 +18,9 @@ from .words import number
 if TYPE_CHECKING:
     from ..check.worst_case import WorstCase
     from ..claims.counterexample import Counterexample
-    from ..experiments.sweeps.levels import SweepRow
     from ..experiments.sweeps.results import Sweep
-    from ..experiments.tournaments.columns import Column
-    from ..experiments.tournaments.results import Results
+    from ..experiments.sweeps.store import SweepRow
+    from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing
     from ..game.expectation import Expectation
     from ..problems.conflict.sets import Request
@@ -148,7 +147,7 @@ def _marked(name: str, pair: Standing) -> str:
 
 
 def _cell(column: Column, standing: Standing) -> str:
-    from ..experiments.tournaments.columns import MEAN_RATIO
+    from ..experiments.tournaments.results import MEAN_RATIO
 
     value: Any = column.value(standing)
     if column is MEAN_RATIO:
@@ -157,8 +156,7 @@ def _cell(column: Column, standing: Standing) -> str:
 
 
 def standings(results: Results) -> Table:
-    from ..experiments.tournaments.columns import columns_for, notes_for
-    from ..experiments.tournaments.results import listed_standings, run_of
+    from ..experiments.tournaments.results import columns_for, listed_standings, notes_for, run_of
 
     ranking = listed_standings(results)
     with_slack = run_of(results).has_paper_lines
@@ -194,7 +192,7 @@ def _pairs(
     pairs: Sequence[Standing], names: Sequence[str], names_of: Callable[[Standing], Sequence[str]]
 ) -> Table:
     """Reasons are numbered notes, so that the rows stay short."""
-    from ..experiments.tournaments.columns import ADAPTIVE_NOTE
+    from ..experiments.tournaments.results import ADAPTIVE_NOTE
 
     scores = {"ALG": "alg", "OPT": "opt", "η": "eta", "γ": "gamma", "ratio": "ratio"}
     notes = [

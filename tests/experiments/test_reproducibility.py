@@ -9,7 +9,7 @@ from advgame.strategies import TraceWorkload
 from support.submissions import algorithm, write
 
 from advgame import Adversary, Algorithm, IntervalScheduling, Results, play, sweep, tournament
-from advgame.experiments.leaks import leak_of, watch_for_leaks
+from advgame.experiments.isolation import leak_of, watch_for_leaks
 
 COUNTS = {"calls": 0}
 

@@ -17,11 +17,9 @@ from ...util.limits import Progress
 from ...workers.deadline import MEMORY_MB
 from ...workers.payload import Payload
 from ...workers.tasks import Outcome, Task
-from ..checking import check_task, claim_for_any
-from ..entrants import Entrant, Players, enter
-from ..faults import Fault, fault_of_task
+from ..entrants import Entrant, Players, check_task, claim_for_any, enter
 from ..grids import MAX_GRID
-from ..limits import Limits
+from ..limits import Fault, Limits, fault_of_task
 from .table import Case, CheckTable
 
 _MAX_WORKERS_OF_A_CASE = 8

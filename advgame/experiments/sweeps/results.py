@@ -16,8 +16,7 @@ from ...formats.traces.trace import Trace
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text
 from ...util.numbers import Number, quotient, tidy
-from .levels import Level, Played, SweepRow, levels_of
-from .store import FILE_NAME, SweepStore
+from .store import FILE_NAME, Level, Played, SweepRow, SweepStore, levels_of
 
 _SHOWN_LEVELS = 5
 

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
 
 from ...errors import AdvgameError, clip, suggest
 from ...formats.text import log
 from ...formats.traces.trace import Trace, read_trace
+from ...game.engine import play
 from ...game.loading import parse_settings, read_value
 from ...game.players import Algorithm
 from ...problems.conflict.intervals import IntervalScheduling
@@ -16,14 +21,19 @@ from ...util.documents import plain
 from ...util.files import PathLike
 from ...util.limits import Progress
 from ...util.numbers import whole
+from ...workers.child import off_the_clock
 from ...workers.payload import Payload
+from ...workers.tasks import Task
 from ..database import locked_folder
 from ..entrants import Entrant, Players, enter
-from ..limits import Limits
-from .levels import ERRORS, levels_of
+from ..isolation import game_seed, leak_of, seeded, watch_for_leaks
+from ..limits import Limits, fault_of, fault_of_task
+from ..packing import load
 from .results import StoredSweep, Sweep, statistics_of
-from .store import FILE_NAME, SweepStore
-from .sweeper import Sweeper
+from .store import ERRORS, FILE_NAME, Level, Optima, Played, SweepStore, levels_of
+
+if TYPE_CHECKING:
+    from .sample import Split
 
 DEFAULT_ALGORITHMS = ("greedy", "trust", "trust-greedy", "trust-replace")
 MAX_LEVELS = 2_000_000
@@ -174,3 +184,132 @@ def _read_rules(rules: str | Mapping[str, Any] | None) -> dict[str, Any]:
             raise AdvgameError(f"there is no rule {clip(repr(rule))}. {suggest(str(rule), _USUAL_RULES)}")
     IntervalScheduling(1, **rules)  # it refuses a wrong value before the trace is read
     return dict(rules)
+
+
+_CHUNK = 25  # levels in one call of the kernels
+
+
+class _Scored(NamedTuple):
+    """One level, with the profit of each kernel."""
+
+    optima: Optima
+    profits: list[int]
+
+
+@attrs.frozen(kw_only=True)
+class Sweeper:
+    """``jobs`` holds the jobs as ``by_end`` returns them, and the problem. ``trace`` is their number."""
+
+    store: SweepStore
+    trace: int
+    jobs: Payload
+    levels: Sequence[Level]
+    limits: Limits
+    progress: Progress
+
+    def play_by_kernels(self, rules: dict[int, str]) -> None:
+        """Find OPT and η, and the profits of plan rules, which are given by their algorithms' numbers."""
+        stored = [set(self.store.optima(self.trace)), *(set(self.store.games(number)) for number in rules)]
+        missing = [level for level in self.levels if not all(level in known for known in stored)]
+        chunks = [missing[first : first + _CHUNK] for first in range(0, len(missing), _CHUNK)]
+        if not chunks:
+            return
+
+        score = self._on_cluster if self.limits.scheduler else self._in_threads
+        done = len(self.levels) - len(missing)
+        for chunk, scores in zip(chunks, score(list(rules.values()), chunks), strict=True):
+            self.store.add_optima(self.trace, zip(chunk, (scored.optima for scored in scores), strict=True))
+            for position, algorithm in enumerate(rules):
+                games = (Played(scored.profits[position]) for scored in scores)
+                self.store.add_games(algorithm, zip(chunk, games, strict=True))
+
+            done += len(chunk)
+            self.progress("error levels", done / len(self.levels))
+
+    def _in_threads(self, rules: Sequence[str], chunks: Sequence[list[Level]]) -> Iterator[list[_Scored]]:
+        """Kernels are advgame's own code and release the GIL, so threads will do."""
+        threads = ThreadPoolExecutor(self.limits.workers)
+        try:
+            _score_levels(self.jobs, rules, chunks[0][:1])  # load the kernels once, before the threads start
+            yield from threads.map(lambda chunk: _score_levels(self.jobs, rules, chunk), chunks)
+        finally:
+            threads.shutdown(cancel_futures=True)
+            _split.cache_clear()
+
+    def _on_cluster(self, rules: Sequence[str], chunks: Sequence[list[Level]]) -> Iterator[list[_Scored]]:
+        tasks = (Task(key, _score_levels, (self.jobs, rules, chunk)) for key, chunk in enumerate(chunks))
+        with self.limits.pool() as pool:
+            for outcome in pool.imap(tasks, ordered=True):
+                if outcome.status != "ok":
+                    raise AdvgameError(fault_of_task(outcome, "on the cluster").reason)
+                yield outcome.value
+
+    def play_by_engine(self, algorithm: int, entrant: Entrant) -> None:
+        """Once an algorithm has hung or crashed, its later levels are not played."""
+        if entrant.fault is not None:
+            broken = Played(None, entrant.fault.status, entrant.fault.reason, lost=True)
+            self.store.add_games(algorithm, [(self.levels[0], broken)])
+            return
+
+        games = self.store.games(algorithm)
+        if all(level in games for level in self.levels):
+            return
+        lost = [
+            position for position, level in enumerate(self.levels) if level in games and games[level].lost
+        ]
+
+        def tasks() -> Iterator[Task]:
+            for position, level in enumerate(self.levels):
+                if lost and position > min(lost):
+                    return
+                if level not in games:
+                    arguments = self.jobs, entrant.payload, level
+                    yield Task(position, _play_level, arguments, self.limits.timeout, entrant.tenant)
+
+        for outcome in self.limits.outcomes(tasks()):
+            level = self.levels[outcome.key]
+            if outcome.status == "ok":
+                games[level], warning = outcome.value
+                if warning:
+                    self.store.warn(algorithm, warning)
+            else:
+                fault = fault_of_task(outcome, f"at d = {level.d}")
+                games[level] = Played(None, fault.status, fault.reason, lost=True)
+                lost.append(outcome.key)
+
+            self.store.add_games(algorithm, [(level, games[level])])
+            self.progress(entrant.name, (outcome.key + 1) / len(self.levels))
+
+
+@lru_cache(maxsize=2)
+def _split(jobs: Payload, seed: int) -> Split:
+    from .sample import Split
+
+    array, problem = jobs.open()
+    return Split(array, seed, order=problem.order, weight=problem.weight)
+
+
+def _score_levels(jobs: Payload, rules: Sequence[str], levels: Sequence[Level]) -> list[_Scored]:
+    scores = []
+    for level in levels:
+        split = _split(jobs, level.seed)
+        eta, profits = split.scores(rules, level.false_negatives, level.false_positives)
+        scores.append(_Scored(Optima(split.opt, eta), profits))
+    return scores
+
+
+def _play_level(jobs: Payload, algorithm: Payload, level: Level) -> tuple[Played, str]:
+    """Runs in a worker. It also returns a warning about the algorithm, if there is one."""
+    with off_the_clock():
+        _, problem = jobs.open()
+        instance = _split(jobs, level.seed).instance(problem, level.false_negatives, level.false_positives)
+    template = load(algorithm, Algorithm)
+    watch_for_leaks(template)
+
+    seed = game_seed(*level)
+    try:
+        played = Played(seeded(seed, lambda: play(template, instance, seed=seed)).alg)
+    except AdvgameError as error:
+        fault = fault_of(error)
+        played = Played(None, fault.status, fault.reason)
+    return played, leak_of(template)

@@ -11,7 +11,7 @@ import numpy
 
 from ...game.instance import Instance
 from ...problems.conflict.intervals import Interval, IntervalScheduling
-from ..seeds import game_seed
+from ..isolation import game_seed
 
 
 class _Numbering(NamedTuple):

@@ -26,13 +26,11 @@ from ...problems.general.problem import OnlineProblem, check_any_problem
 from ...problems.serialization import labels_from_data
 from ...util.limits import Progress, seconds_of
 from ...workers.tasks import Outcome, Task
-from ..checking import check_task, claim_for_any
-from ..entrants import Entrant, entrant_of
-from ..faults import Fault, fault_of_task
-from ..limits import Limits
+from ..entrants import Entrant, check_task, claim_for_any, entrant_of
+from ..limits import Fault, Limits, fault_of_task
 from ..packing import Packed, pack_object
-from .grades import NOT_LOADED, Grade
 from .store import Store
+from .stored_run import NOT_LOADED, Grade
 
 CHECK_SECONDS = 60
 

@@ -11,7 +11,7 @@ from itertools import groupby
 import attrs
 
 from ...util.numbers import Number, quotient, tidy
-from .rows import DistinctGame, Row, meets_adaptive_adversary
+from .store import DistinctGame, Row, meets_adaptive_adversary
 
 
 def shortfall(ratio: Number, goal: str) -> Number:

@@ -24,12 +24,10 @@ from ...problems.serialization import label_to_data, problem_to_data
 from ...util.numbers import Number
 from ...workers.child import heartbeat
 from ...workers.payload import Payload
-from ..faults import fault_of
-from ..leaks import leak_of, watch_for_leaks
+from ..isolation import game_seed, has_drawn, leak_of, reseed, seeded, watch_for_leaks
+from ..limits import fault_of
 from ..packing import load
-from ..seeds import game_seed, has_drawn, reseed, seeded
-from .rows import COSTS
-from .store import Record
+from .store import COSTS, Record
 
 SLICE_SECONDS = 0.25
 _INLINE = 400  # characters; longer texts are stored once, under their digest

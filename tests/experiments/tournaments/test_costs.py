@@ -6,8 +6,8 @@ import pytest
 from support.online import RandomAlgorithm, RandomProblem
 
 from advgame import Instance, Results, figure, play, tournament
-from advgame.experiments.tournaments.rows import DistinctGame, Row
 from advgame.experiments.tournaments.standings import Tally, ranked
+from advgame.experiments.tournaments.store import DistinctGame, Row
 from advgame.report import tables
 
 EMPTY = Row(*[None] * len(Row._fields))._replace(status="ok", adaptivity="oblivious", adversary="a", eta=0)

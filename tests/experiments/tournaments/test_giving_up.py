@@ -5,7 +5,7 @@ import time
 import pytest
 
 from advgame import Adversary, Algorithm, IntervalScheduling, tournament
-from advgame.experiments.tournaments.giving_up import Planner
+from advgame.experiments.tournaments.scheduler import Planner
 from advgame.experiments.tournaments.store import Pair
 
 

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from advgame import Algorithm, tournament
-from advgame.experiments.tournaments.rows import DistinctGame, Row
 from advgame.experiments.tournaments.standings import Tally, ranked, student_t
+from advgame.experiments.tournaments.store import DistinctGame, Row
 from advgame.report import tables
 
 EMPTY = Row(*[None] * len(Row._fields))._replace(adaptivity="oblivious", randomized=False, reason="")

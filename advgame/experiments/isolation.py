@@ -1,21 +1,63 @@
-"""Notices state that a player keeps outside ``self``, and so carries from one game into the next.
-
-Which games share a process depends on the number of workers, so the results of such a player do too.
-"""
+"""A game depends on its seed, and not on the games that its process has played before."""
 
 from __future__ import annotations
 
+import hashlib
+import random
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from inspect import isdatadescriptor, isroutine
 from types import FunctionType, ModuleType
+from typing import TypeVar
 
 from ..game.players import Player
 from ..introspection.bytecode import imported_modules
 from ..introspection.fingerprint import fingerprint
 from ..workers.child import off_the_clock
 from ..workers.ownership import is_users
+
+T = TypeVar("T")
+
+
+def game_seed(*identity: object) -> int:
+    """A seed that every spreadsheet and JSON reader keeps exactly."""
+    return int.from_bytes(hashlib.blake2b(repr(identity).encode(), digest_size=6).digest())
+
+
+def reseed(seed: int) -> None:
+    """Seed the shared generators of ``random`` and numpy, for a player that bypasses its coins."""
+    random.seed(seed)
+    if "numpy" in sys.modules:
+        import numpy.random
+
+        numpy.random.seed(seed % 2**32)
+
+
+def has_drawn(seed: int) -> bool:
+    """Whether the shared generators have been used since ``reseed(seed)``. It uses them itself."""
+    before = _next_draws()
+    reseed(seed)
+    return before != _next_draws()
+
+
+def _next_draws() -> list[float]:
+    draws = [random.random()]
+    if "numpy.random" in sys.modules:
+        draws.append(sys.modules["numpy.random"].random())
+    return draws
+
+
+def seeded(seed: int, call: Callable[[], T]) -> T:
+    """Make a call after ``reseed``. One that is the first to load numpy escapes that, and is repeated."""
+    had_numpy = "numpy" in sys.modules
+    reseed(seed)
+    result = call()
+    if not had_numpy and "numpy.random" in sys.modules:
+        reseed(seed)
+        return call()
+    return result
+
 
 _SHARE_OF_TIME = 0.05  # that looking may take, if a player's tables are large
 
