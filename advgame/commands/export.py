@@ -9,9 +9,8 @@ from pathlib import Path
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import Verdict
 from ..errors import AdvgameError
-from ..experiments.sweeps.results import StoredSweep
-from ..experiments.sweeps.store import FILE_NAME as SWEEP_STORE
-from ..experiments.sweeps.store import SweepStore
+from ..experiments.sweeps.results import FILE_NAME as SWEEP_STORE
+from ..experiments.sweeps.results import StoredSweep, SweepStore
 from ..experiments.tournaments.results import Results
 from ..experiments.tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from ..problems.conflict.measures import MeasureLike

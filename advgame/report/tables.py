@@ -18,8 +18,7 @@ from .words import number
 if TYPE_CHECKING:
     from ..check.worst_case import WorstCase
     from ..claims.counterexample import Counterexample
-    from ..experiments.sweeps.results import Sweep
-    from ..experiments.sweeps.store import SweepRow
+    from ..experiments.sweeps.results import Sweep, SweepRow
     from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing
     from ..game.expectation import Expectation

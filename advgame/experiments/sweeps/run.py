@@ -29,8 +29,18 @@ from ..entrants import Entrant, Players, enter
 from ..isolation import game_seed, leak_of, seeded, watch_for_leaks
 from ..limits import Limits, fault_of, fault_of_task
 from ..packing import load
-from .results import StoredSweep, Sweep, statistics_of
-from .store import ERRORS, FILE_NAME, Level, Optima, Played, SweepStore, levels_of
+from .results import (
+    ERRORS,
+    FILE_NAME,
+    Level,
+    Optima,
+    Played,
+    StoredSweep,
+    Sweep,
+    SweepStore,
+    levels_of,
+    statistics_of,
+)
 
 if TYPE_CHECKING:
     from .sample import Split
