@@ -1,5 +1,6 @@
 """First in, first out, the classic rule for paging: ALG ≤ k·OPT."""
 
+from collections import OrderedDict
 from typing import Any
 
 from advgame import Algorithm, Request
@@ -12,10 +13,12 @@ class FIFO(Algorithm):
 
     def start(self) -> None:
         paging(self.problem)
-        self.queue = sorted(self.state)
+        self.queue = OrderedDict.fromkeys(sorted(self.state))
 
     def decide(self, request: Request) -> Any:
-        if request in self.state:
+        self.queue[request] = None  # a cached page keeps its place
+        if len(self.queue) <= self.problem.k:
             return None
-        self.queue.append(request)
-        return self.queue.pop(0) if len(self.queue) > self.problem.k else None
+
+        first, _ = self.queue.popitem(last=False)
+        return first

@@ -1,5 +1,6 @@
 """Least recently used, the classic rule for paging: ALG ≤ k·OPT."""
 
+from collections import OrderedDict
 from typing import Any
 
 from advgame import Algorithm, Request
@@ -12,14 +13,14 @@ class LRU(Algorithm):
 
     def start(self) -> None:
         paging(self.problem)
-        self.by_age = dict.fromkeys(sorted(self.state))  # a dict keeps its order, and deletes at once
+        # A plain dict would scan its deleted entries to find the first.
+        self.by_age = OrderedDict.fromkeys(sorted(self.state))
 
     def decide(self, request: Request) -> Any:
-        self.by_age.pop(request, None)
         self.by_age[request] = None
+        self.by_age.move_to_end(request)
         if len(self.by_age) <= self.problem.k:
             return None
 
-        oldest = next(iter(self.by_age))
-        del self.by_age[oldest]
+        oldest, _ = self.by_age.popitem(last=False)
         return oldest

@@ -3,6 +3,7 @@
 Fiat, Karp, Luby, McGeoch, Sleator and Young, "Competitive Paging Algorithms", arXiv:cs/0205038.
 """
 
+from bisect import bisect_left, insort
 from typing import Any
 
 from advgame import Algorithm, Request
@@ -15,14 +16,25 @@ class Marking(Algorithm):
 
     def start(self) -> None:
         paging(self.problem)
+        # Both lists are sorted, so a page is quick to find, and equal situations are equal states.
+        self.marked = sorted(self.state)
         self.unmarked: list[Any] = []
 
     def decide(self, request: Request) -> Any:
-        if request in self.unmarked:
-            self.unmarked.remove(request)
-        if request in self.state or len(self.state) < self.problem.k:
+        if _index(self.marked, request) is not None:
             return None
 
-        if not self.unmarked:
-            self.unmarked = sorted(self.state)
-        return self.unmarked.pop(self.coins.integer(len(self.unmarked)))
+        old = None
+        if (at := _index(self.unmarked, request)) is not None:
+            del self.unmarked[at]
+        elif len(self.marked) + len(self.unmarked) == self.problem.k:
+            if not self.unmarked:
+                self.marked, self.unmarked = [], self.marked
+            old = self.unmarked.pop(self.coins.integer(len(self.unmarked)))
+        insort(self.marked, request)
+        return old
+
+
+def _index(pages: list[Any], page: Any) -> int | None:
+    at = bisect_left(pages, page)
+    return at if at < len(pages) and pages[at] == page else None

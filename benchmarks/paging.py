@@ -1,4 +1,4 @@
-"""Paging on a file of a million page numbers: time and memory, and how they grow from a tenth as many."""
+"""Paging on files of page numbers: how time and memory grow with the file, and time with the cache."""
 
 import random
 import tempfile
@@ -26,9 +26,24 @@ def write_pages(path: Path, count: int) -> Path:
     return path
 
 
+def compare_caches(folder: Path) -> None:
+    """Of these 114,000 requests, most miss even in the larger cache. The best of three runs counts."""
+    chance = random.Random(0)
+    file = folder / "scattered.txt"
+    file.write_text("".join(f"{chance.randrange(100_000)}\n" for _ in range(114_000)))
+    for algorithm in ("lru", "fifo", "marking"):
+        games = [GAME.format(algorithm=algorithm, adversary=f"pages:file={file},k={k}") for k in (100, 32768)]
+        small, large = (min(float(in_fresh_process(game)[0]) for _ in range(3)) for game in games)
+        row(
+            f"{algorithm}, 114,000 pages, k=32768 against k=100",
+            f"{large:.2f} and {small:.2f} CPU s: {large / small:.2f} times (the target is at most 2)",
+        )
+
+
 def main() -> None:
     _, base_memory = in_fresh_process(START)
     with tempfile.TemporaryDirectory() as folder:
+        compare_caches(Path(folder))
         files = [write_pages(Path(folder) / f"{count}.txt", count) for count in (10**5, 10**6)]
         for algorithm, keys in (
             ("lru", "k=100"),

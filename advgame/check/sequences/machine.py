@@ -200,9 +200,9 @@ class Machine:
         if self._backend.hints is not None:
             request, self._seat.prediction = request
 
-        option = self._position.apply(request, self._player.decide(request))
+        effect = self._position.apply(request, self._player.decide(request))
         self._stow()
-        return option
+        return Option(effect.action, self._position.state, effect.amount)
 
     def _stow(self) -> None:
         attributes = vars(self._player)

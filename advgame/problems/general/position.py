@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ...util.numbers import Number, tidy
 from ..base import Action, Position, Request
@@ -11,6 +11,13 @@ from .moves import Option, State, action_key, checked_moves, in_order
 
 if TYPE_CHECKING:
     from .backend import OnlineBackend
+
+
+class Effect(NamedTuple):
+    """An answer as the problem spells it, and what it cost or earned."""
+
+    action: Action
+    amount: Number
 
 
 class OnlinePosition(Position):
@@ -32,7 +39,7 @@ class OnlinePosition(Position):
         for option in in_order(checked_moves(self.backend.problem, self.state, request)):
             yield option.action
 
-    def apply(self, request: Request, action: Action) -> Option:
+    def apply(self, request: Request, action: Action) -> Option | Effect:
         option = self.backend.option(self.state, request, action)
         self.state = option.state
         self.total += option.amount

@@ -148,7 +148,8 @@ def _rows_of_one_game(backend: OnlineBackend, requests: Sequence[Request], actio
     position = backend.start_position()
     for request, action in zip(requests, actions, strict=True):
         row = rows.setdefault((position.state, request), {})
-        row[_text_of(action)] = position.apply(request, action)
+        effect = position.apply(request, action)
+        row[_text_of(action)] = Option(effect.action, position.state, effect.amount)
     return {place: list(row.values()) for place, row in rows.items()}
 
 

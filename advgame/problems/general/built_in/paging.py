@@ -14,9 +14,12 @@ from ....errors import AdvgameError, clip
 from ...base import Action, Request, backend_of
 from ..backend import OnlineBackend
 from ..moves import Option, State
+from ..position import Effect, OnlinePosition
 from .base import BuiltIn, BuiltInBackend, Move, within
 
-MAX_PAGES = 2**62
+MAX_PAGES = 2**64
+# Up to this size a copy of the cache costs little, and searches want each state as a value anyway.
+_SMALL_CACHE = 32
 
 
 @attrs.frozen(slots=False, repr=False)
@@ -117,9 +120,51 @@ def _belady(problem: Paging, pages: Sequence[int]) -> Iterator[int]:
         yield int(is_miss)
 
 
+class _LargeCache(OnlinePosition):
+    """A cache that changes in place. It is copied only when someone looks at the state after a miss."""
+
+    __slots__ = ("_cached", "_frozen")
+
+    @property
+    def state(self) -> State:
+        if self._frozen is None:
+            self._frozen = frozenset(self._cached)
+        return self._frozen
+
+    @state.setter
+    def state(self, state: Any) -> None:
+        self._cached: set[Request] = set(state)
+        self._frozen: State = state
+
+    def apply(self, request: Request, action: Action) -> Effect:
+        cached = self._cached
+        if request in cached:
+            if action is None:
+                return Effect(None, 0)
+        elif len(cached) < self.backend.problem.k:
+            if action is None:
+                return self._load(request, None)
+        elif type(action) is int and action in cached:
+            cached.remove(action)
+            return self._load(request, action)
+        return super().apply(request, action)  # which names the foul, or takes another spelling of a page
+
+    def _load(self, page: Request, evicted: Action) -> Effect:
+        self._cached.add(page)
+        self._frozen = None
+        self.total += 1
+        return Effect(evicted, 1)
+
+
 class _PagingBackend(BuiltInBackend):
+    def start_position(self) -> OnlinePosition:
+        return OnlinePosition(self) if self.problem.k <= _SMALL_CACHE else _LargeCache(self)
+
+    def count(self) -> int:
+        return int(self.problem.pages)  # len() refuses a range of 2^63 or more
+
     def option(self, state: State, request: Request, action: Action) -> Option:
-        # A long game cannot list all k evictions at each miss.
+        # Listing all k evictions at each miss would be slow.
         if request in state:
             if action is None:
                 return Option(None, state, 0)
