@@ -8,7 +8,6 @@ from __future__ import annotations
 import contextlib
 import importlib
 import importlib.util
-import inspect
 import os
 import re
 import sys
@@ -22,6 +21,7 @@ import attrs
 
 from ..errors import AdvgameError, blame, clip, suggest
 from ..problems.conflict.measures import Measure, MeasureLike, as_measure
+from ..util.annotations import signature_of
 from ..util.numbers import exact
 from ..workers.imports import run_file
 from .data_folder import as_seen_from, data_folder, run_hooks_at_home
@@ -267,7 +267,7 @@ def _construct(found: type[P], spec: Spec) -> P:
 def _arguments_for(found: type[Player], spec: Spec) -> dict[str, object]:
     known = parameters_of(found)  # type: ignore[arg-type]
     takes_any = any(
-        parameter.kind is parameter.VAR_KEYWORD for parameter in inspect.signature(found).parameters.values()
+        parameter.kind is parameter.VAR_KEYWORD for parameter in signature_of(found).parameters.values()
     )
 
     values: dict[str, object] = {}

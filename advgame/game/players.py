@@ -21,6 +21,7 @@ from ..problems.conflict.problem import Problem
 from ..problems.conflict.schedule import ScheduleView
 from ..problems.conflict.sets import Request, Routed, Solution, SortedView
 from ..problems.general.problem import OnlineProblem
+from ..util.annotations import signature_of
 from ..util.slots import filled_slots
 from .coins import Coins
 
@@ -322,7 +323,7 @@ def check_player(player: Any, kind: type[P]) -> Any:
 
     if isinstance(player, type) and issubclass(player, kind):
         try:
-            inspect.signature(player).bind()
+            signature_of(player).bind()
         except TypeError as error:
             raise AdvgameError(f"pass an instance of {player.__name__}, not the class: {error}") from None
         return player()
@@ -372,7 +373,7 @@ def _is_constant_tuple(value: Any) -> bool:
 def parameters_of(kind: type) -> dict[str, inspect.Parameter]:
     """The named parameters of a player's constructor."""
     try:
-        parameters = inspect.signature(kind).parameters
+        parameters = signature_of(kind).parameters
     except (TypeError, ValueError):
         return {}
     variadic = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)

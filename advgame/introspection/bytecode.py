@@ -65,15 +65,13 @@ def facts_of(outer: CodeType) -> CodeFacts:
     imports = []
     compares_identity = False
     for at, step in enumerate(steps):
-        if step.opname.endswith(("_GLOBAL", "LOAD_NAME")):
+        if step.opname.endswith(("_GLOBAL", "_GLOBALS", "LOAD_NAME")):
             used.add(step.argval)
         elif step.opname == "IMPORT_NAME":
             level = steps[at - 2].argval
             imports.append(Import(step.argval, level, steps[at - 1].argval or ()))
         elif step.opname == "IS_OP":
-            operand = steps[at - 1]
-            harmless = operand.opname == "LOAD_CONST" and any(operand.argval is own for own in _OWN_OBJECTS)
-            compares_identity |= step.is_jump_target or not harmless
+            compares_identity |= step.is_jump_target or not _loads_unique_object(steps[at - 1])
 
     return CodeFacts(
         globals=frozenset(used),
@@ -84,6 +82,12 @@ def facts_of(outer: CodeType) -> CodeFacts:
         compares_identity=compares_identity,
         spells_out_a_set=any(step.opname == "BUILD_SET" and step.argval > 1 for step in steps),
     )
+
+
+def _loads_unique_object(step: dis.Instruction) -> bool:
+    if step.opname == "LOAD_COMMON_CONSTANT":  # Python 3.14 asks whether any(...) calls the built-in
+        return True
+    return step.opname == "LOAD_CONST" and any(step.argval is own for own in _OWN_OBJECTS)
 
 
 def literals_of(outer: CodeType) -> Iterator[object]:

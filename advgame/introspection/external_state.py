@@ -37,7 +37,10 @@ _ROUNDS_OF_FILLING = 3  # the value of a cached property may have cached propert
 _MISSING = object()
 
 # Python and the framework add these entries when they are first needed, which changes nothing.
-_ADDED_ON_USE = ("__slotnames__", "__warningregistry__", "_method_cache", BACKEND)
+_ADDED_ON_USE = (
+    "__slotnames__", "__warningregistry__", "__annotations__", "__annotations_cache__", "__annotate_func__",
+    "_method_cache", BACKEND,
+)  # fmt: skip
 
 
 class _Watch(NamedTuple):

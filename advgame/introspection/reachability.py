@@ -30,7 +30,7 @@ BOOKKEEPING = frozenset({
     "__dict__", "__weakref__", "__doc__", "__module__", "__qualname__", "__annotations__",
     "__annotations_cache__", "__firstlineno__", "__static_attributes__", "__slotnames__", "__orig_bases__",
     "__parameters__", "__attrs_attrs__", "__attrs_props__", "__dataclass_fields__", "__dataclass_params__",
-    "__abstractmethods__", "_abc_impl", "__annotate_func__", "__repr__", "z3_model",
+    "__abstractmethods__", "_abc_impl", "__annotate_func__", "__type_params__", "__repr__", "z3_model",
 })  # fmt: skip
 
 _PLUG_INS = ("advgame.algorithms.", "advgame.strategies.")

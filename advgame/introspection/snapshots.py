@@ -10,9 +10,11 @@ import threading
 from collections.abc import Callable
 from functools import cached_property
 from types import MappingProxyType, ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, ForwardRef
 
-_STATELESS = (type(threading.Lock()), type(threading.RLock()), struct.Struct)
+from ..workers.payload import TYPE_ALIASES, TYPE_PARAMETERS
+
+_STATELESS = (type(threading.Lock()), type(threading.RLock()), struct.Struct, ForwardRef)
 
 
 class SnapshotPickler(pickle.Pickler):
@@ -60,7 +62,7 @@ class SnapshotPickler(pickle.Pickler):
 
 
 def is_stateless(thing: object) -> bool:
-    """Whether it is a lock, a fixed format, or a file that can only be written to."""
+    """Whether it is a lock, a fixed format, a name for types, or a file that can only be written to."""
     if isinstance(thing, io.IOBase):
         return not thing.closed and not thing.readable()
-    return isinstance(thing, _STATELESS)
+    return isinstance(thing, (*_STATELESS, *TYPE_PARAMETERS, *TYPE_ALIASES))

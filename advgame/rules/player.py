@@ -290,7 +290,7 @@ _HARMLESS = frozenset({
     "rule", "z3_model", "__init__", "__init_subclass__", "__doc__", "__module__", "__dict__", "__weakref__",
     "__slots__", "__annotations__", "__firstlineno__", "__static_attributes__", "__repr__", "__str__",
     "__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__hash__", "__getstate__",
-    "__annotate_func__", "__annotations_cache__",
+    "__annotate_func__", "__annotations_cache__", "__type_params__", "__orig_bases__", "__parameters__",
 })  # fmt: skip
 
 

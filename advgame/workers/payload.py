@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import inspect
 import io
 import marshal
 import pickle
 import random
 import sys
 import threading
+import typing
 from collections.abc import Callable, Mapping, Sequence
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,11 +19,14 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError, clip
+from ..util.annotations import signature_of
 from . import imports
 from .ownership import is_users
 
 CACHED_FUNCTION = type(functools.cache(len))
 _DISPATCHER = getattr(functools.singledispatch(repr), "__code__", None)
+TYPE_PARAMETERS = (typing.TypeVar, typing.ParamSpec, typing.TypeVarTuple)
+TYPE_ALIASES = (typing.TypeAliasType,) if sys.version_info >= (3, 12) else ()
 MAX_OPENED = 100
 
 # cloudpickle has one list, for the whole process, of the modules that travel by value.
@@ -94,6 +99,8 @@ def _dumps(thing: object, watch: Callable[[object], object] | None, *, by_value:
             if module is not None and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 registered.append(module)
+            if module is not None and isinstance(item, FunctionType):
+                item = _with_readable_annotations(item)
             return super().reducer_override(item)
 
     buffer = io.BytesIO()
@@ -121,6 +128,27 @@ def _users_module_of(item: object) -> ModuleType | None:
     return None
 
 
+def _with_readable_annotations(function: FunctionType) -> FunctionType:
+    """cloudpickle evaluates lazy annotations. If they name what is not there, it gets a copy with text."""
+    try:
+        inspect.get_annotations(function)
+    except Exception:
+        return _with_annotations_as_text(function)
+    return function
+
+
+def _with_annotations_as_text(function: FunctionType) -> FunctionType:
+    twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    for name in ("__module__", "__name__", "__qualname__", "__defaults__", "__kwdefaults__", "__dict__"):
+        setattr(twin, name, getattr(function, name))
+    twin.__annotations__ = {
+        name: parameter.annotation
+        for name, parameter in signature_of(function).parameters.items()
+        if parameter.annotation is not parameter.empty
+    }
+    return twin
+
+
 def _reduce(item: Any) -> tuple[Any, ...] | None:
     """How to rebuild the things that cloudpickle would lose or refuse."""
     if isinstance(item, CodeType):  # cloudpickle drops the name of the file, which tracebacks need
@@ -133,6 +161,8 @@ def _reduce(item: Any) -> tuple[Any, ...] | None:
         return type(item), (item.func,), {"dispatcher": item.dispatcher}
     if isinstance(item, FunctionType) and item.__code__ is _DISPATCHER and is_users(item.__module__):
         return _dispatching, (dict(vars(item)["registry"]),)
+    if isinstance(item, TYPE_PARAMETERS) and item.__module__ == "typing":  # as in class Box[T: Bound]
+        return type(item), (item.__name__,)
 
     # After "from random import random", a copy of the module's generator would escape a game's seed.
     if isinstance(item, random.Random) and item is _generator_of_random():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import random
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
@@ -12,6 +11,7 @@ from types import GeneratorType
 from typing import Any
 
 from ...errors import AdvgameError, LimitReached, blame, clip
+from ...util.annotations import signature_of
 from ...util.bitsets import bits
 from ...util.numbers import whole
 from ..base import ProblemBackend, defining_class
@@ -329,7 +329,7 @@ def _can_replace(member: Any, name: str) -> bool:
     """Whether a member has the arguments of the derived method ``name``."""
     arguments = [] if name == "schedule" else [None]
     try:
-        signature = inspect.signature(member)
+        signature = signature_of(member)
         # One that requires the time limit is meant as an override too, and must not be passed over.
         keywords = {"timeout": None} if "timeout" in signature.parameters else {}
         signature.bind(*arguments, **keywords)

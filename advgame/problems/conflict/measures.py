@@ -5,11 +5,11 @@ The false positives FP are predicted but do not arrive. The false negatives FN a
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from ...errors import AdvgameError, blame, clip, suggest
+from ...util.annotations import signature_of
 from ...util.numbers import Number, exact, quotient
 from ..base import backend_of
 from .problem import Problem
@@ -192,7 +192,7 @@ def as_measure(error: MeasureLike) -> Measure:
         return MEASURES[name]
 
     try:
-        inspect.signature(error).bind(None, None, None)
+        signature_of(error).bind(None, None, None)
     except (TypeError, ValueError):
         raise AdvgameError(
             "an error measure is a name or a function (problem, prediction, requests), "
