@@ -32,6 +32,7 @@ from .experiments.sweeps.results import Sweep as Sweep
 from .experiments.sweeps.run import sweep as sweep
 from .experiments.tournaments.results import Results as Results
 from .experiments.tournaments.run import tournament as tournament
+from .formats.tables import read_column as read_column
 from .formats.traces.trace import Trace as Trace
 from .formats.traces.trace import read_trace as read_trace
 from .game.conformance import check_adversary as check_adversary

@@ -128,6 +128,7 @@ def sweep(
     decimal: o.Decimal = None,
     dates: o.Dates = None,
     timezone: o.Timezone = None,
+    times: o.Times = None,
     json: o.Json = False,
 ) -> None:
     """Run the paper's experiment on a trace: profit against the error of the prediction."""

@@ -89,6 +89,7 @@ def opt(
     decimal: o.Decimal = None,
     dates: o.Dates = None,
     timezone: o.Timezone = None,
+    times: o.Times = None,
     json: o.Json = False,
 ) -> None:
     """Compute OPT of a trace, and eta against a prediction."""

@@ -95,6 +95,7 @@ Unit = Annotated[
 Day = Annotated[str | None, Option(metavar="COLUMN|ignore", help="The column with the day of each time.")]
 Decimal = Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")]
 Dates = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="The order of day, month and year.")]
+Times = Annotated[str | None, Option(metavar="literal", help="Take doubtful times as they are written.")]
 Timezone = Annotated[
     str | None, Option(metavar="ZONE", help="Of timestamps without an offset, such as Europe/Berlin.")
 ]

@@ -13,8 +13,7 @@ import attrs
 
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN
 from ..errors import AdvgameError, clip, suggest
-from ..formats.text import read_text
-from ..util.files import PathLike, as_path
+from ..util.files import PathLike, as_path, read_text
 from .scenario_keys import FORMS, Value
 
 VERSION = 1
@@ -55,7 +54,7 @@ def read_scenario(source: PathLike) -> Scenario:
     """Read a file, or the shipped scenario of that name."""
     name = str(source)
     path = _find(source)
-    text = read_text("-" if name == "-" else path, MAX_BYTES)
+    text = read_text("-" if name == "-" else path, MAX_BYTES).text
     data = _parse(text, name)
 
     loose = {key: value for key, value in data.items() if key not in FORMS}

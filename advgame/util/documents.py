@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import json
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -12,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import AdvgameError, clip
-from .files import PathLike, write_text
+from .files import PathLike, read_text, write_text
 
 # The newest version of each format. A file gets the oldest that can hold it, so that more releases read it.
 VERSIONS = {
@@ -64,26 +63,15 @@ def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
 
 
 def _read_json(path: PathLike) -> Any:
+    text = read_text(path, MAX_DOCUMENT_BYTES, long_lines=True).text
     try:
-        return json.loads(_read_bytes(path), object_pairs_hook=_unique_keys)
-    except OSError as error:
-        raise AdvgameError(f"cannot read {path}: {error.strerror}") from None
+        return json.loads(text, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
         raise AdvgameError(
             f"{path}, line {error.lineno}, column {error.colno}: not JSON: {error.msg}"
         ) from None
     except (ValueError, RecursionError) as error:
         raise AdvgameError(f"{path} is not a JSON file of advgame: {clip(str(error))}") from None
-
-
-def _read_bytes(path: PathLike) -> bytes:
-    with open(path, "rb") as file:
-        # A pipe or a device states no size, so the read is limited too.
-        if os.fstat(file.fileno()).st_size <= MAX_DOCUMENT_BYTES:
-            content = file.read(MAX_DOCUMENT_BYTES)
-            if not file.read(1):
-                return content
-    raise AdvgameError(f"{path} is larger than the limit of {MAX_DOCUMENT_BYTES >> 20} MiB")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -74,6 +74,9 @@ PATHS = {
     "gml with a missing label": gml(['label "Hub"', "", ""], EDGES),
     "gml with a parallel edge": gml([""] * 3, [*EDGES, (2, 1)], head="multigraph 0\n"),
     "gml with a title": 'Creator "a graph [ tool"\n' + gml([""] * 3, EDGES, head='label "a path"\n'),
+    "gml with a quote in a comment": gml([""] * 3, EDGES).replace(
+        "  edge", '# 5" disk\n  comment "x"\n  edge'
+    ),
     "graphml": graphml(XML_PATH),
     "json": node_link([{"id": n} for n in (1, 2, 3)], *EDGES),
     "json with ids as text": node_link([{"id": n} for n in "123"], *EDGES),
@@ -98,6 +101,8 @@ def test_a_path_however_it_is_written(read, content):
         ("g.json", node_link([{"name": n} for n in "abc"], (0, 1)), 3, 1),
         ("g.mtx", "4 4 1\n2 1\n", 4, 1),
         ("g.col", "1 2\n2 3\n", 3, 2),
+        ("g.csv", "source,target\nAnn Lee,Bo\nBo,Ann\xa0Lee\n", 2, 1),
+        ("g.csv", "source,target\nJos\xe9,Bo\nJose\u0301,Bo\u200b\n", 2, 1),
         ("g.g6", "A_\n", 2, 1),
         ("g.txt", "007 7\n7 8\n", 3, 2),
         ("g.txt", "a b\nc d\nd e\n", 5, 3),
@@ -161,6 +166,9 @@ MENDABLE = {
     "several in graphml": (graphml(XML_PATH, "<graph/>"), "has 2 graphs", {"index=1": (3, 2)}),
     "a matrix without its banner": ("4 4 1\n2 1\n", "Matrix Market", {"format=mtx": (4, 1)}),
     "a title with a number": ("Graph 1\n1 2\n", "a title", {"header=yes": (2, 1)}),
+    "snap": ("# Directed graph: votes\n0 1\n1 2\n", "line 1: .*directed", {"directed=ignore": (3, 2)}),
+    "konect": ("% asym unweighted\n1 2\n2 1\n", "line 1: .*directed", {"directed=ignore": (2, 1)}),
+    "gephi": ("Source,Target,Type\n1,2,Directed\n", "line 2: .*directed", {"directed=ignore": (2, 1)}),
     "a matrix": ("0 1 0\n1 0 1\n0 1 0\n", "adjacency matrix", {"format=edgelist": (2, 1)}),
 }
 
@@ -242,6 +250,10 @@ BROKEN = {
     "a dense matrix": ("%%MatrixMarket matrix array real general\n1 1\n0\n", "dense"),
     "directed gml": (gml([""] * 3, EDGES, head="directed 1\n"), "directed"),
     "nested graphml": (graphml(f'<graph><node id="a">{XML_PATH}</node></graph>'), "inside a node"),
+    "nested nodes": (
+        graphml('<graph><node id="a"><graph><node id="b"/></graph></node></graph>'),
+        "inside a node",
+    ),
     "entities": ('<!DOCTYPE x [<!ENTITY a "b">]>' + graphml(XML_PATH), "entities"),
     "an unlisted node": (node_link([{"id": "a"}, {"id": "b"}], "ab", "bc"), "'c', which is not listed"),
     "ids or positions": (node_link([{"id": n} for n in (1, 2, 3)], (0, 1), (1, 2)), "0, which is not listed"),
@@ -309,3 +321,10 @@ def test_what_was_understood_is_logged_below_the_level_of_a_warning(read, caplog
 @pytest.mark.parametrize("labels", [list("abc"), range(1, 13)])
 def test_a_list_of_plain_vertices_is_a_graph_without_edges(read, labels):
     assert size(read("".join(f"{label}\n" for label in labels))) == (len(labels), 0)
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1252", "Windows-1252"), ("utf-16", "UTF-16")])
+def test_an_encoding_other_than_utf_8_is_named(read, caplog, encoding, name):
+    with caplog.at_level(logging.INFO, logger="advgame"):
+        assert "José" in read("source,target\nJosé,Ann\n".encode(encoding)).nodes
+    assert f"(encoded in {name}) as an edge list" in caplog.text

@@ -2,6 +2,7 @@
 
 import gzip
 import logging
+import re
 from fractions import Fraction
 
 import pytest
@@ -43,6 +44,11 @@ SAME_JOBS = {
     "quotes": 'name,End Time,Start Time\n"a, b",20,10\n"c ""d""",35,20\né,40,15\n'.encode("cp1252"),
     "decimal commas": "start;end\n10,0;20,0\n20,0;35,0\n15,0;40,0\n",
     "durations": "start,duration\n10,10\n20,15\n15,25\n",
+    "ends and durations": "app,end_timestamp,duration\na,20,10\nb,35,15\nc,40,25\n",
+    "a remark of two lines": 'start,end,note\n10,20,"one,\ntwo, three, four"\n20,35,\n15,40,\n',
+    "parts without a header": re.sub(
+        "(?m)^2 ", "1 ", swf((10, 0, 10, 1), (10, 0, 4, 2), (20, 0, 15, 1), (15, 0, 25, 1))
+    ),
     "durations in seconds": "start,duration (s)\n10,10\n20,15\n15,25\n",
     "run beside wait": "start,wait,run\n10,0,10\n20,0,15\n15,0,25\n",
     "run beside a duration": "run,start,duration\n1,10,10\n2,20,15\n3,15,25\n",
@@ -153,7 +159,9 @@ def test_columns_that_only_sound_like_days(file, name, times):
 @pytest.mark.parametrize(("zone", "hours"), [(None, 8), ("Europe/Berlin", 7)])
 def test_a_night_runs_past_midnight(file, zone, hours):
     trace = read_trace(
-        file("date,start,end\n2025-03-29,22:00,06:00\n2025-04-02,11:00,09:00\n"), timezone=zone
+        file("date,start,end\n2025-03-29,22:00,06:00\n2025-04-02,11:00,09:00\n"),
+        timezone=zone,
+        times="literal",
     )
     assert in_hours(trace) == [(0, hours)]
     assert "past midnight (line 2)" in trace.warnings[0]
@@ -188,6 +196,10 @@ LISTINGS = {
     "a step has no user": (listing(*around(*["44102870_12+"] * 3, ""), names=("JobID", "User")), {}),
     "no ids": (listing(*around("ann", "", "bob"), names=("User", "JobName")), {}),
     "parsable": ("JobID|JobName|Start|End\n" + UNNAMED, {}),
+    "commas": (
+        "JobID,JobName,Start,End\n" + UNNAMED.replace("|", ",").replace("c,", 'c",'),
+        {"format": "sacct"},
+    ),
     "no header": (UNNAMED, {"start": 3, "end": 4}),
     "no header, with spaces": (
         listing(*around("7", "7.batch", "8")).split("\n", 2)[2],
@@ -322,7 +334,7 @@ def test_the_awkward_inputs(shared, name, intervals, opt, skipped):
 @pytest.mark.parametrize(
     ("content", "intervals", "warning"),
     [
-        ("start,run\n0,5\n3,4\n5,9\n", ((0, 5), (3, 7), (5, 14)), "taken for the duration"),
+        (swf((0, 0, 5, 2), (0, 9, 5, 3)), ((0, 5), (9, 14)), "without a summary line"),
         ("start,duration\n0,1:00:00\n3600,0:01:00\n", ((0, 3600), (3600, 3660)), "count as seconds"),
     ],
 )
@@ -330,3 +342,20 @@ def test_what_the_values_settle_is_read_with_a_warning(file, content, intervals,
     trace = read_trace(file(content))
     assert trace.intervals == intervals
     assert warning in " ".join(trace.warnings)
+
+
+@pytest.mark.parametrize(
+    ("content", "columns"),
+    [
+        (",0,1\n0,10,20\n1,20,35\n2,15,40\n", {"start": 2, "end": 3}),
+        ("10,20\n15,35\n25,40\n", {"duration": 1, "end": 2}),
+        ("start,took,left\n0,10,20\n0,15,35\n0,25,40\n", {"duration": "took", "end": "left"}),
+    ],
+)
+def test_any_two_columns_can_be_chosen(file, content, columns):
+    assert read_trace(file(content), **columns).intervals == INTERVALS
+
+
+def test_parts_are_found_in_a_long_swf_file(file):
+    jobs = swf(*[(n, 0, 1, 1) for n in range(5000)])
+    assert len(read_trace(file(jobs + swf((0, 0, 9, 3)))).intervals) == 5000

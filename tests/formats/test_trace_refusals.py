@@ -6,8 +6,8 @@ import re
 import pytest
 
 from advgame import AdvgameError, read_trace
-from advgame.formats import text
 from advgame.formats.traces.trace import read_traces
+from advgame.util import files
 
 CLEAN = "start,end\n10,20\n20,35\n15,40\n"
 HOUR = 3600
@@ -20,9 +20,9 @@ def options_of(flags):
     return {name.replace("-", "_"): value for name, value in re.findall(r"--(\S+) (\S+)", flags)}
 
 
-def refusal(*files, **options):
+def refusal(*paths, **options):
     with pytest.raises(AdvgameError) as caught:
-        read_traces(files, **options)
+        read_traces(paths, **options)
     return str(caught.value)
 
 
@@ -170,6 +170,38 @@ MENDABLE = {
         "line 3: 'batch' is a step",
         {"--format table": HOUR},
     ),
+    "PM on the end only": (
+        "start,end\n1:00,2:30 PM\n",
+        "line 2.*only some times have AM or PM",
+        {"--times literal": 13.5 * HOUR},
+    ),
+    "PM in one row only": (
+        "start,duration (h)\n2026-02-09 1:00pm,1\n2026-02-09 3:00,1\n",
+        "line 3.*only some times have AM or PM",
+        {"--times literal": 11 * HOUR},
+    ),
+    "no colon": (
+        "start,duration\n0900,90\n1000,30\n",
+        "line 2.*'0900'.*time of day",
+        {"--times literal": 130},
+    ),
+    "no colon in the ends": ("start,end\n0900,0930\n", "time of day", {"--times literal": 30}),
+    "all day": (
+        "Start Date,Start Time,End Date,End Time\n2026-05-20,,2026-05-20,\n2026-05-21,10:00,2026-05-21,11:00\n",
+        "line 2.*may last all day",
+        {"--times literal": HOUR},
+    ),
+    "one whole day": (
+        "start,end\n2026-05-20,2026-05-20\n2026-05-22,2026-05-23\n",
+        "line 2.*a whole day",
+        {"--times literal": DAY},
+    ),
+    "past noon": ("start,end\n9:00,10:00\n12:30,1:45\n", "line 3.*the afternoon", {"--times literal": HOUR}),
+    "stray quotation marks": (
+        'JobID,JobName,Start,End\n1,"a,0,5\n2,b",5,9\n',
+        "line 2: quotation marks join this line with line 3",
+        {"--format sacct": 9},
+    ),
     "as wide as SWF": (WIDE, "not the fields of SWF", {"--format swf": 4}),
 }
 
@@ -274,7 +306,7 @@ BROKEN = {
 
 @pytest.mark.parametrize(("content", "message"), BROKEN.values(), ids=BROKEN)
 def test_a_bad_file_is_refused_with_its_place(file, content, message, monkeypatch):
-    monkeypatch.setattr(text, "MAX_BYTES", 2**21)
+    monkeypatch.setattr(files, "MAX_BYTES", 2**21)
     assert re.search(message, refusal(file(content)))
 
 
@@ -286,7 +318,7 @@ def test_a_bad_file_is_refused_with_its_place(file, content, message, monkeypatc
         ({"format": "xls"}, "Choose from: swf, table"),
         ({"start": 1, "end": 1}, "both the start and the end"),
         ({"day": "when"}, "no column 'when'"),
-        ({"end": 2, "duration": 2}, "not both"),
+        ({"start": 1, "end": 2, "duration": 2}, "not all three"),
         ({"units": "s"}, "Did you mean 'unit'"),
     ],
 )

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from ...errors import AdvgameError, clip
 from ..text import counted
-from .listing import FORMATS, GraphKeys, Listing, key
+from .listing import FORMATS, Listing, key
 
 # The opening of the graph, and the strings and comments in which the same words mean nothing.
 _GML_OPENING = re.compile(r'"[^"]*"|#.*|(?P<opening>\bgraph\s*\[)')
@@ -30,19 +30,19 @@ def parsing(listing: Listing, format_: str) -> Iterator[None]:
 
 def _take(graph: Any, listing: Listing) -> None:
     if graph.is_directed():
-        raise listing.directed()
+        listing.note_directions()
     listing.vertices = list(graph.nodes)
     listing.edges = list(graph.edges())
 
 
-def _pick(count: int, listing: Listing, keys: GraphKeys) -> int:
+def _pick(count: int, listing: Listing) -> int:
     """Which of a file's graphs to read, from 0."""
     if count == 0:
         raise AdvgameError(f"{listing.name} has no graph")
-    if keys.index is None and count > 1:
+    if listing.keys.index is None and count > 1:
         raise AdvgameError(f"{listing.name} has {count:,} graphs. To read the first, {key('index=1')}")
 
-    index = keys.index or 1
+    index = listing.keys.index or 1
     if index > count:
         raise AdvgameError(f"{listing.name} has {counted(count, 'graph')}, so index cannot be {index}")
     if count > 1:
@@ -50,7 +50,7 @@ def _pick(count: int, listing: Listing, keys: GraphKeys) -> int:
     return index - 1
 
 
-def read_graphml(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_graphml(text: str, listing: Listing) -> None:
     import networkx
 
     with parsing(listing, "graphml"):
@@ -60,7 +60,7 @@ def read_graphml(text: str, listing: Listing, keys: GraphKeys) -> None:
         text = re.sub(r"^\s*<\?xml[^>]*>", "", text).strip()
         root = ElementTree.fromstring(text)
         graphs = root.findall("{*}graph")
-        wanted = graphs[_pick(len(graphs), listing, keys)]
+        wanted = graphs[_pick(len(graphs), listing)]
 
         # networkx reads the first graph only, and passes over one that is nested in a node.
         for other in graphs:
@@ -70,20 +70,25 @@ def read_graphml(text: str, listing: Listing, keys: GraphKeys) -> None:
             text = ElementTree.tostring(root, encoding="unicode")
         graph = networkx.parse_graphml(text)
 
-    if graph.number_of_edges() < len(wanted.findall(".//{*}edge")) and wanted.find(".//{*}graph") is not None:
+    lacks_nodes = any(node.get("id") not in graph for node in wanted.iterfind(".//{*}node"))
+    lacks_edges = graph.number_of_edges() < len(wanted.findall(".//{*}edge"))
+    if (lacks_nodes or lacks_edges) and wanted.find(".//{*}graph") is not None:
         raise AdvgameError(f"{listing.name} has a graph inside a node. Save it without nested graphs")
     _take(graph, listing)
 
 
-def read_gml(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_gml(text: str, listing: Listing) -> None:
     """The vertices are named by their labels, or by their ids if the labels do not tell them apart."""
     import networkx
 
-    def allow_parallel_edges(match: re.Match[str]) -> str:
-        return match[0] + " multigraph 1 " if match["opening"] else match[0]
+    def prepared(match: re.Match[str]) -> str:
+        if match["opening"]:
+            return match[0] + " multigraph 1 "  # which allows parallel edges
+        # networkx takes a lone quotation mark on a line, also in a comment, for the start of a long string.
+        return "" if match[0].startswith("#") else match[0].replace("\n", " ")
 
     with parsing(listing, "gml"):
-        graph: Any = networkx.parse_gml(_GML_OPENING.sub(allow_parallel_edges, text.strip()), label="id")
+        graph: Any = networkx.parse_gml(_GML_OPENING.sub(prepared, text.strip()), label="id")
     _take(graph, listing)
 
     labels = {
@@ -99,18 +104,18 @@ def read_gml(text: str, listing: Listing, keys: GraphKeys) -> None:
         listing.details.append("vertices named by their ids")
 
 
-def read_graph6(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_graph6(text: str, listing: Listing) -> None:
     import networkx
 
-    code = _one_code(text.replace(">>graph6<<", ""), listing, keys)
+    code = _one_code(text.replace(">>graph6<<", ""), listing)
     with parsing(listing, "graph6"):
         _take(networkx.from_graph6_bytes(_checked(code)), listing)
 
 
-def read_sparse6(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_sparse6(text: str, listing: Listing) -> None:
     import networkx
 
-    code = _one_code(text.replace(">>sparse6<<", ""), listing, keys)
+    code = _one_code(text.replace(">>sparse6<<", ""), listing)
     with parsing(listing, "sparse6"):
         if not code.startswith(":"):
             raise ValueError("it does not begin with a colon")
@@ -120,9 +125,9 @@ def read_sparse6(text: str, listing: Listing, keys: GraphKeys) -> None:
     _take(graph, listing)
 
 
-def _one_code(text: str, listing: Listing, keys: GraphKeys) -> str:
+def _one_code(text: str, listing: Listing) -> str:
     codes = [line.strip() for line in text.split("\n") if line.strip() and not line.startswith("#")]
-    return codes[_pick(len(codes), listing, keys)]
+    return codes[_pick(len(codes), listing)]
 
 
 def _checked(code: str) -> bytes:

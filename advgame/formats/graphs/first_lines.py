@@ -8,12 +8,12 @@ from collections.abc import Iterable
 import attrs
 
 from ...errors import clip
-from ..text import DELIMITERS, split, squeeze
+from ..tables import DELIMITERS, header_candidates, is_numbered_header, split
+from ..text import squeeze
 from .labels import as_integer, is_integer
 from .listing import Listing, key
-from .rows import Line, Row
+from .rows import LabelRow, Line
 
-_HEADER_WITHIN = 50
 _ENDS = [
     ("source", "target"),
     ("from", "to"),
@@ -35,7 +35,7 @@ _HEADER_WORDS = re.compile(
 
 
 @attrs.frozen
-class Header:
+class EdgeHeader:
     """The line that names the columns: its index among the lines, and the positions of an edge's ends."""
 
     index: int
@@ -47,18 +47,19 @@ class Header:
         return f"edges from {first} to {second}"
 
 
-def named_header(lines: list[Line], rows: list[Row]) -> Header | None:
+def named_header(lines: list[Line], rows: list[LabelRow]) -> EdgeHeader | None:
     """The first line that names two columns in a known way, with names that are no vertices."""
-    for index, line in enumerate(lines[:_HEADER_WITHIN]):
-        # A header that was added by hand need not have the delimiter of the edges.
-        for names in (rows[index].cells, *(split(line.text, delimiter) for delimiter in DELIMITERS)):
-            ends = _known_ends(names)
-            if ends is None:
-                continue
-            others = [row for row in rows if row.cells != rows[index].cells]
-            labels = {row.cells[at] for row in others for at in ends if at < len(row.cells)}
-            if _are_no_vertices([names[at] for at in ends], labels) and not _has_edges_above(rows, index):
-                return Header(index, names, ends)
+    # A header that was added by hand need not have the delimiter of the edges.
+    for candidate in header_candidates([line.text for line in lines], DELIMITERS):
+        index = candidate.line - 1
+        names = list(candidate.names)
+        ends = _known_ends(names)
+        if ends is None:
+            continue
+        others = [row for row in rows if row.cells != rows[index].cells]
+        labels = {row.cells[at] for row in others for at in ends if at < len(row.cells)}
+        if _are_no_vertices([names[at] for at in ends], labels) and not _has_edges_above(rows, index):
+            return EdgeHeader(index, names, ends)
     return None
 
 
@@ -72,8 +73,8 @@ def _are_no_vertices(names: list[str], labels: set[str]) -> bool:
 
 
 def _known_ends(names: list[str]) -> tuple[int, int] | None:
-    if names == ["", "0", "1"]:
-        return 1, 2  # as pandas writes a table whose columns have no names
+    if len(names) > 2 and is_numbered_header(names):
+        return 1, 2
     squeezed = list(map(squeeze, names))
     for one, other in _ENDS:
         if one in squeezed and other in squeezed:
@@ -82,23 +83,23 @@ def _known_ends(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def _has_edges_above(rows: list[Row], index: int) -> bool:
+def _has_edges_above(rows: list[LabelRow], index: int) -> bool:
     above = _labels(row for row in rows[:index] if len(row.cells) == 2)
     if index > 0 and index == len(rows) - 1:
         return True
     return bool(above) and not above.isdisjoint(_labels(rows[index + 1 :]))
 
 
-def _labels(rows: Iterable[Row]) -> set[str]:
+def _labels(rows: Iterable[LabelRow]) -> set[str]:
     return {label for row in rows for label in row.cells[:2]}
 
 
-def stated_header(lines: list[Line]) -> Header:
+def stated_header(lines: list[Line]) -> EdgeHeader:
     """The first line, which the user calls a header. A first column without a name numbers the rows."""
     splits = (split(lines[0].text, delimiter) for delimiter in DELIMITERS)
     names = next((names for names in splits if len(names) > 1), ["", ""])
     ends = (1, 2) if len(names) > 2 and not names[0] else (0, 1)
-    return Header(0, names, _known_ends(names) or ends)
+    return EdgeHeader(0, names, _known_ends(names) or ends)
 
 
 @attrs.frozen
@@ -110,7 +111,7 @@ class Counts:
     edges: int | None
 
 
-def counts_in(rows: list[Row]) -> Counts | None:
+def counts_in(rows: list[LabelRow]) -> Counts | None:
     """The size of the graph, if the first rows have the form of one: "4 3", "4" and "3", or just "4"."""
     numbers = [list(map(as_integer, row.cells)) for row in rows[:3]]
     first, second, third = [*numbers, [], [], []][:3]
@@ -125,7 +126,7 @@ def counts_in(rows: list[Row]) -> Counts | None:
     return None
 
 
-def _counts_fit(counts: Counts, body: list[Row]) -> bool:
+def _counts_fit(counts: Counts, body: list[LabelRow]) -> bool:
     labels = _labels(body)
     if counts.edges not in (None, len(body)) or counts.vertices < len(labels):
         return False
@@ -133,7 +134,7 @@ def _counts_fit(counts: Counts, body: list[Row]) -> bool:
     return counts.vertices == len(labels) or max(numbers, default=0) <= counts.vertices
 
 
-def remove_counts(rows: list[Row], listing: Listing) -> list[Row]:
+def remove_counts(rows: list[LabelRow], listing: Listing) -> list[LabelRow]:
     """The rows below the graph's size. The vertices without an edge go into ``listing``."""
     counts = counts_in(rows)
     if counts is None or not _counts_fit(counts, rows[counts.rows :]):
@@ -155,7 +156,7 @@ def remove_counts(rows: list[Row], listing: Listing) -> list[Row]:
     return body
 
 
-def check_not_counts(rows: list[Row], listing: Listing) -> None:
+def check_not_counts(rows: list[LabelRow], listing: Listing) -> None:
     counts = counts_in(rows)
     if counts is None or len(rows) == counts.rows:
         return
@@ -178,7 +179,7 @@ def check_not_counts(rows: list[Row], listing: Listing) -> None:
         )
 
 
-def check_not_header(rows: list[Row], listing: Listing) -> None:
+def check_not_header(rows: list[LabelRow], listing: Listing) -> None:
     """Refuse a first row that looks like a header or a title, and warn of one that only might be."""
     first, *others = rows
     labels = first.cells[:2]
@@ -207,7 +208,7 @@ def check_not_header(rows: list[Row], listing: Listing) -> None:
             f"{key('header=yes')}; if it belongs to the graph, {key('header=no')}",
         )
     if is_isolated and _shapes(labels).isdisjoint(_shapes(below)):
-        listing.warnings.append(
+        listing.remarks.append(
             f"line {first.line}, {text}, is read as part of the graph, though it touches no other line. "
             f"If it is a header, {key('header=yes')}"
         )
@@ -236,7 +237,7 @@ def _style(label: str) -> str:
     return "small letters" if label.islower() else "name"
 
 
-def _looks_like_header(labels: list[str], others: list[Row]) -> bool:
+def _looks_like_header(labels: list[str], others: list[LabelRow]) -> bool:
     if len(labels) == 1:
         following = others[0].cells
         return " " in labels[0] or len(following) > 1 or " " in following[0]

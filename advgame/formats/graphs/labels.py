@@ -33,6 +33,21 @@ def is_integer(label: str) -> bool:
     return as_integer(label) is not None
 
 
+def tidy_labels(listing: Listing) -> None:
+    """Make one vertex of labels that differ only invisibly: in their spaces, or in how accents are coded."""
+    tidy = {}
+    for label in dict.fromkeys(listing.vertices):
+        visible = "".join(letter for letter in label if unicodedata.category(letter) != "Cf")
+        tidy[label] = " ".join(unicodedata.normalize("NFC", visible).split())
+    odd = [label for label in tidy if tidy[label] != label]
+    if not odd:
+        return
+
+    listing.remarks.append(f"invisible differences in labels are ignored, as in {clip(ascii(odd[0]))}")
+    listing.vertices = list(tidy.values())
+    listing.edges = [(tidy[a], tidy[b]) for a, b in listing.edges]
+
+
 def convert_labels(listing: Listing, *, are_declared: bool) -> list[str]:
     """Make the labels integers if all of them spell one, and return the warnings.
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import attrs
 
 from ...errors import AdvgameError, clip
 from ...problems.conflict.graph import Pair, Vertex
+from ...util.files import FileText
+from ..text import InputFile
 
 MAX_VERTICES = 1_000_000  # of a file that only states their number
 
@@ -27,7 +27,7 @@ _SYNONYMS = {
     "format": {"edges": "edgelist", "g6": "graph6", "s6": "sparse6", "matrixmarket": "mtx"},
     "header": {"true": "yes", "false": "no"},
 }
-_CHOICES = {"format": tuple(FORMATS), "header": ("yes", "no", "counts")}
+_CHOICES = {"format": tuple(FORMATS), "header": ("yes", "no", "counts"), "directed": ("ignore",)}
 
 
 @attrs.frozen(kw_only=True)
@@ -40,6 +40,7 @@ class GraphKeys:
     format: str | None = None
     header: str | None = None
     index: int | None = None
+    directed: str | None = None
 
     @classmethod
     def of(cls, settings: dict[str, str]) -> GraphKeys:
@@ -49,6 +50,7 @@ class GraphKeys:
         return cls(
             format=_choice("format", settings),
             header=_choice("header", settings),
+            directed=_choice("directed", settings),
             index=None if index is None else int(index),
         )
 
@@ -57,7 +59,7 @@ def _choice(key: str, settings: dict[str, str]) -> str | None:
     if key not in settings:
         return None
     value = settings[key].lower().replace("-", "").replace("_", "")
-    value = _SYNONYMS[key].get(value, value)
+    value = _SYNONYMS.get(key, {}).get(value, value)
     if value not in _CHOICES[key]:
         raise AdvgameError(
             f"{key} cannot be {clip(settings[key])!r}. Choose from: {', '.join(_CHOICES[key])}."
@@ -70,22 +72,25 @@ def key(setting: str) -> str:
     return f"add ,{setting} after the file's name"
 
 
-class Listing:
+class Listing(InputFile):
     """The vertices and edges as a file lists them, with loops and repeats, and how they were read."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, file: FileText, keys: GraphKeys) -> None:
+        super().__init__(file)
+        self.keys = keys
         self.vertices: list[Vertex] = []
         self.edges: list[Pair] = []
         self.details: list[str] = []  # what was understood, beyond the format
-        self.warnings: list[str] = []
-        self.ignored: dict[str, list[int]] = defaultdict(list)  # lines, by what they are
 
-    def error(self, line: int, message: str) -> AdvgameError:
-        return AdvgameError(f"{self.name}, line {line}: {message}")
-
-    def directed(self) -> AdvgameError:
-        return AdvgameError(f"{self.name} is a directed graph, and these problems are on undirected ones")
+    def note_directions(self, why: str = "it says so", line: int | None = None) -> None:
+        """Refuse a directed graph, unless its directions are to be ignored."""
+        if self.keys.directed:
+            return
+        place = self.name if line is None else f"{self.name}, line {line}"
+        raise AdvgameError(
+            f"{place}: this is a directed graph, as {why}, and these problems are on undirected ones. "
+            f"To ignore the directions, {key('directed=ignore')}"
+        )
 
     def check_size(self, vertices: int) -> None:
         if vertices > MAX_VERTICES:

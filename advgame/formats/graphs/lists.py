@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from ...errors import AdvgameError, clip
-from ..text import split
+from ..tables import DELIMITER_NAMES, delimiter_of, split
 from .detection import unread
 from .first_lines import (
-    Header,
+    EdgeHeader,
     check_not_counts,
     check_not_header,
     named_header,
@@ -16,14 +16,12 @@ from .first_lines import (
     stated_header,
 )
 from .labels import is_integer
-from .listing import GraphKeys, Listing, key
+from .listing import Listing, key
 from .rows import (
+    LabelRow,
     Line,
-    Row,
     check_brackets,
-    check_line_lengths,
     content_lines,
-    delimiter_of,
     split_row,
     written_pairs,
 )
@@ -32,68 +30,69 @@ _SEPARATORS = re.compile(r"[\s,;|:–—-]+")
 _TWO_NUMBERS = re.compile(r"\d+[ ,-]+\d+")
 _ARROW = re.compile(r"-+>|=>|→|<-")
 _WEIGHT = re.compile(r"[-+]?\d*\.?\d+([eE][-+]?\d+)?")
-_DELIMITER_NAMES = {"\t": "tabs", "|": "bars", ";": "semicolons", ",": "commas", " ": "spaces"}
 
 
-def read_edge_list(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_edge_list(text: str, listing: Listing) -> None:
     """Two labels a line, or one for a vertex without an edge."""
-    check_line_lengths(text, listing)
     lines = content_lines(text, listing)
     if not lines:
         return
 
-    rows = written_pairs(lines[1:] if keys.header == "yes" else lines, listing)
+    rows = written_pairs(lines[1:] if listing.keys.header == "yes" else lines, listing)
     if rows is None:
-        rows = _delimited_rows(lines, listing, keys)
+        rows = _delimited_rows(lines, listing)
     for row in rows:
         listing.vertices += row.cells
         if len(row.cells) == 2:
             listing.edges.append((row.cells[0], row.cells[1]))
 
 
-def _delimited_rows(lines: list[Line], listing: Listing, keys: GraphKeys) -> list[Row]:
+def _delimited_rows(lines: list[Line], listing: Listing) -> list[LabelRow]:
     """The one or two labels of each row that belongs to the graph."""
     # The first line has no say if there are others, since it may be a header that was typed by hand.
     others_are_split = any(re.search(r"\S[\s,;|]+\S", line.text) for line in lines[1:200])
-    delimiter = delimiter_of(lines[1:] if others_are_split else lines)
+    delimiter = delimiter_of(line.text for line in (lines[1:] if others_are_split else lines))
     rows = [split_row(line, delimiter) for line in lines]
-    listing.details.append(f"split by {_DELIMITER_NAMES[delimiter]}")
+    listing.details.append(f"split by {DELIMITER_NAMES[delimiter]}")
 
     header = None
-    if keys.header == "yes":
+    if listing.keys.header == "yes":
         header = stated_header(lines)
-    elif keys.header is None:
+    elif listing.keys.header is None:
         header = named_header(lines, rows)
 
     if header is not None:
         rows = _below_header(rows, header, listing)
     else:
-        rows = _without_header([row for row in rows if row.cells], listing, keys)
+        rows = _without_header([row for row in rows if row.cells], listing)
     _check_labels(rows, lines, delimiter, listing)
     return rows
 
 
-def _below_header(rows: list[Row], header: Header, listing: Listing) -> list[Row]:
+def _below_header(rows: list[LabelRow], header: EdgeHeader, listing: Listing) -> list[LabelRow]:
     if all(header.names[at] for at in header.ends):
         listing.details.append(str(header))
     if header.index:
         listing.ignored["text above the header"] = [row.line for row in rows[: header.index]]
 
+    kinds = [at for at, name in enumerate(header.names) if name.lower() == "type"]  # as Gephi writes it
     body = []
     for row in rows[header.index + 1 :]:
         if row.cells == rows[header.index].cells:
             listing.ignored["repeated headers"].append(row.line)
         elif row.cells:
+            if any(row.cells[at].lower() == "directed" for at in kinds if at < len(row.cells)):
+                listing.note_directions("the type of this edge says", row.line)
             # A row that is too short for its first end gets a blank one, which is refused later.
             labels = [row.cells[at] for at in header.ends if at < len(row.cells)]
-            body.append(Row(row.line, labels or [""]))
+            body.append(LabelRow(row.line, labels or [""]))
     return body
 
 
-def _without_header(rows: list[Row], listing: Listing, keys: GraphKeys) -> list[Row]:
+def _without_header(rows: list[LabelRow], listing: Listing) -> list[LabelRow]:
     if not rows:
         return rows
-    if keys.format is None and keys.header is None:
+    if listing.keys.format is None and listing.keys.header is None:
         _check_other_formats(rows, listing)
 
     for label in rows[0].cells[:2]:
@@ -101,16 +100,16 @@ def _without_header(rows: list[Row], listing: Listing, keys: GraphKeys) -> list[
 
     if len(rows) > 1 and rows[-1].cells == ["-1", "-1"]:
         listing.ignored["a mark for the end"].append(rows.pop().line)
-    if keys.header == "counts":
+    if listing.keys.header == "counts":
         rows = remove_counts(rows, listing)
-    elif keys.header is None:
+    elif listing.keys.header is None:
         check_not_counts(rows, listing)
         check_not_header(rows, listing)
 
     wide = next((row for row in rows if len(row.cells) > 2), None)
     if wide is None:
         return rows
-    if keys.format is None and not _has_weights(rows):
+    if listing.keys.format is None and not _has_weights(rows):
         for label in wide.cells:
             check_brackets(label, wide.line, listing)
         raise listing.error(
@@ -120,10 +119,10 @@ def _without_header(rows: list[Row], listing: Listing, keys: GraphKeys) -> list[
             f"if each line has a vertex and its neighbours, {key('format=adjlist')}",
         )
     listing.details.append("columns after the second are ignored")
-    return [Row(row.line, row.cells[:2]) for row in rows]
+    return [LabelRow(row.line, row.cells[:2]) for row in rows]
 
 
-def _has_weights(rows: list[Row]) -> bool:
+def _has_weights(rows: list[LabelRow]) -> bool:
     """Whether a third column has numbers that cannot be vertices, being unlike the labels."""
     if not all(len(row.cells) == 3 and _WEIGHT.fullmatch(row.cells[2]) for row in rows):
         return False
@@ -133,7 +132,7 @@ def _has_weights(rows: list[Row]) -> bool:
     return all(map(is_integer, numbers)) and not all(is_integer(row.cells[2]) for row in rows)
 
 
-def _check_other_formats(rows: list[Row], listing: Listing) -> None:
+def _check_other_formats(rows: list[LabelRow], listing: Listing) -> None:
     """Refuse what only looks like a list: arrows, matrices, METIS, or many edges on a line."""
     first, *others = rows
     for row in rows[:50]:
@@ -163,7 +162,7 @@ def _are_bits(cells: list[str]) -> bool:
     return set(cells) <= {"0", "1", "0.0", "1.0"}
 
 
-def _is_metis(first: Row, others: list[Row]) -> bool:
+def _is_metis(first: LabelRow, others: list[LabelRow]) -> bool:
     """After the numbers of vertices and edges, line i lists the neighbours of vertex i."""
     if first.cells[:1] != [str(len(others))] or len(first.cells) not in (2, 3):
         return False
@@ -171,7 +170,7 @@ def _is_metis(first: Row, others: list[Row]) -> bool:
     return first.cells[1] == str(len(arcs) // 2) and all((b, a) in arcs for a, b in arcs)
 
 
-def _check_labels(rows: list[Row], lines: list[Line], delimiter: str, listing: Listing) -> None:
+def _check_labels(rows: list[LabelRow], lines: list[Line], delimiter: str, listing: Listing) -> None:
     """Refuse labels that show that a line was not split as its author meant."""
     if all(len(row.cells) == 1 for row in rows) and not _are_plain_vertices(rows):
         raise AdvgameError(
@@ -192,12 +191,12 @@ def _check_labels(rows: list[Row], lines: list[Line], delimiter: str, listing: L
         if row.line not in quoted and _is_split_otherwise(row.cells, ends, delimiter):
             raise listing.error(
                 row.line,
-                f"the other lines are split by {_DELIMITER_NAMES[delimiter]}, but this one is not. "
+                f"the other lines are split by {DELIMITER_NAMES[delimiter]}, but this one is not. "
                 "Split it in the same way, or put quotation marks around its labels",
             )
 
 
-def _are_plain_vertices(rows: list[Row]) -> bool:
+def _are_plain_vertices(rows: list[LabelRow]) -> bool:
     """Whether no label can hide an edge: each is one character, or they count up from 0 or 1."""
     labels = {row.cells[0] for row in rows}
     if all(len(label) == 1 for label in labels):
@@ -214,22 +213,22 @@ def _is_split_otherwise(cells: list[str], ends: set[str], delimiter: str) -> boo
     return all(map(is_integer, pieces)) or not ends.isdisjoint(pieces)
 
 
-def read_adjacency_list(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_adjacency_list(text: str, listing: Listing) -> None:
     """A vertex and its neighbours on each line, as in "1 2 3" and "1: [2, 3]"."""
     # As for networkx, a comment begins at any #.
     lines = content_lines(re.sub(r"(?m)(?<=\S)[ \t]+#.*", "", text), listing)
-    if keys.header == "yes":
+    if listing.keys.header == "yes":
         lines = lines[1:]
     has_colons = bool(lines) and all(line.text.count(":") == 1 for line in lines)
     has_colons = has_colons or any(re.match(r"\s*[^\s:]+\s*:(\s|$)", line.text) for line in lines)
 
-    rows = [Row(line.number, _neighbourhood(line.text, has_colons)) for line in lines]
+    rows = [LabelRow(line.number, _neighbourhood(line.text, has_colons)) for line in lines]
     rows = [row for row in rows if row.cells]
-    if keys.header == "counts" and rows:
+    if listing.keys.header == "counts" and rows:
         raise listing.error(
             rows[0].line, f"to pass over the first line of an adjacency list, {key('header=yes')}"
         )
-    if keys.header is None and rows:
+    if listing.keys.header is None and rows:
         _check_first_of_adjacency(rows, listing)
 
     for row in rows:
@@ -256,7 +255,7 @@ def _neighbourhood(text: str, has_colons: bool) -> list[str]:
     return [cell for cell in cells if cell and not _ARROW.fullmatch(cell)]
 
 
-def _check_first_of_adjacency(rows: list[Row], listing: Listing) -> None:
+def _check_first_of_adjacency(rows: list[LabelRow], listing: Listing) -> None:
     """Refuse a first line with words, above lines with nothing but integers."""
     first, *others = rows
     labels = [label for row in others for label in row.cells]

@@ -11,16 +11,16 @@ from typing import Any
 
 from ...errors import AdvgameError, clip
 from .by_networkx import parsing
-from .listing import GraphKeys, Listing
+from .listing import Listing
 
 
-def read_node_link(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_node_link(text: str, listing: Listing) -> None:
     with parsing(listing, "json"):
         data = json.loads(text)
         if not isinstance(data, dict):
             raise ValueError("it is no object with nodes and links; for a list of pairs use format=edgelist")
         if data.get("directed"):
-            raise listing.directed()
+            listing.note_directions()
 
         nodes = [node if isinstance(node, dict) else {"id": node} for node in data["nodes"]]
         links = data["edges" if "edges" in data else "links"]

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import AdvgameError, clip
-from .listing import GraphKeys, Listing
+from .listing import Listing
 
 _GRAPH_PROBLEMS = ("edge", "edges", "col", "clq", "graph", "sp", "tw", "td", "ds", "cep")
 _BANNER = re.compile(r"\s*%+\s*matrixmarket(.*)", re.IGNORECASE)
@@ -50,7 +50,7 @@ def _is_symmetric(listing: Listing) -> bool:
     return set(listing.edges) == {(b, a) for a, b in listing.edges}
 
 
-def read_dimacs(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_dimacs(text: str, listing: Listing) -> None:
     """A line "p edge VERTICES EDGES", and a line "e A B" for each edge."""
     rows = _rows(text, comment="[c#%]")
     first_line, first = next(rows, (1, []))
@@ -77,7 +77,7 @@ def read_dimacs(text: str, listing: Listing, keys: GraphKeys) -> None:
     if _is_symmetric(listing):
         listing.merge_directions()
     elif has_arcs:
-        raise listing.directed()
+        listing.note_directions("its arcs are not symmetric")
 
     # Published files count each edge once or from both ends, however they list them.
     distinct = len(set(map(frozenset, listing.edges)))
@@ -85,7 +85,7 @@ def read_dimacs(text: str, listing: Listing, keys: GraphKeys) -> None:
         raise listing.error(first_line, f"this DIMACS file states {stated:,} edges, but lists {listed:,}")
 
 
-def read_matrix_market(text: str, listing: Listing, keys: GraphKeys) -> None:
+def read_matrix_market(text: str, listing: Listing) -> None:
     """A square matrix in coordinate form, in which each entry but a zero is an edge."""
     banner = _BANNER.match(text)
     words = banner[1].lower().split() if banner else []
@@ -115,10 +115,7 @@ def read_matrix_market(text: str, listing: Listing, keys: GraphKeys) -> None:
     if _is_symmetric(listing):
         listing.merge_directions()
     elif "general" in words and not _is_triangular(listing):
-        raise AdvgameError(
-            f"{listing.name} is a Matrix Market matrix that is not symmetric, so it is a directed graph. "
-            "To ignore the directions, write 'symmetric' for 'general' in its first line"
-        )
+        listing.note_directions("its Matrix Market matrix is not symmetric")
 
 
 def _is_triangular(listing: Listing) -> bool:

@@ -6,12 +6,16 @@ import re
 from typing import NamedTuple
 
 from ...errors import clip
-from ..text import DELIMITERS, MAX_LINE_BYTES, SPREADSHEET_ERROR, line_too_long, split
+from ...util.files import MAX_LINE_BYTES, line_too_long
+from ..tables import RULE, SPREADSHEET_ERROR, split
 from .labels import is_integer
 from .listing import Listing
 
 _COMMENTS = ("#", "%", "sep=", "```", "//")
-_RULE = re.compile(r"[-=+|:,; \t]*")
+# As the headers of SNAP's and KONECT's files say it.
+_DIRECTED = re.compile(
+    r"\s*[#%]+\s*(asym\b|directed(\s+(graph|network)\b|\s*(:\s*(true|yes|1)\s*)?$))", re.IGNORECASE
+)
 _ATTRIBUTES = re.compile(r"(?<=\S)[\s,;|]+\"?\{(['\"].*)?\}\"?$")  # as networkx writes them after an edge
 _REMARK = re.compile(r"\s#(\s|$)")
 
@@ -26,7 +30,7 @@ class Line(NamedTuple):
     text: str
 
 
-class Row(NamedTuple):
+class LabelRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -35,12 +39,16 @@ def content_lines(text: str, listing: Listing) -> list[Line]:
     """The lines that are neither blank nor comments, without what follows their labels."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > MAX_LINE_BYTES:
+            raise line_too_long(listing.name, number)
         broken = SPREADSHEET_ERROR.search(line)
         if broken:
             raise listing.error(number, f"{broken[0]} is a spreadsheet's error, not a vertex")
-        if _RULE.fullmatch(line):
+        if RULE.fullmatch(line):
             continue
         if line.lstrip().startswith(_COMMENTS):
+            if _DIRECTED.match(line):
+                listing.note_directions("this comment says", number)
             # "#3,#4" may be an edge, whereas "# 3,4" and "#source,target" are plain comments.
             if re.fullmatch(r"\s*(#\w+[\s,;|]+#\w+|#\d+[\s,;|]+\w+|#\w+[,;|\t]\w+)\s*", line):
                 listing.ignored["lines that begin with #; quote a label that does"].append(number)
@@ -53,13 +61,7 @@ def content_lines(text: str, listing: Listing) -> list[Line]:
     return lines
 
 
-def check_line_lengths(text: str, listing: Listing) -> None:
-    for number, line in enumerate(text.split("\n"), 1):
-        if len(line) > MAX_LINE_BYTES:
-            raise line_too_long(listing.name, number)
-
-
-def written_pairs(lines: list[Line], listing: Listing) -> list[Row] | None:
+def written_pairs(lines: list[Line], listing: Listing) -> list[LabelRow] | None:
     """The edges, if they are all written as in Python, "(1, 2)", or all with a dash, "1-2"."""
     if not lines:
         return None
@@ -68,7 +70,7 @@ def written_pairs(lines: list[Line], listing: Listing) -> list[Row] | None:
     if all(dashed):
         listing.details.append("pairs joined by dashes")
         return [
-            Row(line.number, [label for label in match.groups() if label])
+            LabelRow(line.number, [label for label in match.groups() if label])
             for line, match in zip(lines, dashed, strict=True)
             if match
         ]
@@ -89,23 +91,17 @@ def written_pairs(lines: list[Line], listing: Listing) -> list[Row] | None:
     for match in _PAIR.finditer(whole):
         index += whole.count("\n", position, match.start())
         position = match.start()
-        rows.append(Row(lines[index].number, [label.strip("'\"") for label in match.groups()]))
+        rows.append(LabelRow(lines[index].number, [label.strip("'\"") for label in match.groups()]))
     return rows
 
 
-def delimiter_of(lines: list[Line]) -> str:
-    """The delimiter that splits most of the first lines."""
-    texts = [line.text.partition(" #")[0] for line in lines[:200]]
-    return max(DELIMITERS, key=lambda mark: sum(len(split(text, mark)) > 1 for text in texts))
-
-
-def split_row(line: Line, delimiter: str) -> Row:
+def split_row(line: Line, delimiter: str) -> LabelRow:
     cells = split(line.text, delimiter)
     if "#" in line.text:
         cells = _without_remark(line.text, cells, delimiter)
     while cells and not cells[-1]:
         cells.pop()
-    return Row(line.number, cells)
+    return LabelRow(line.number, cells)
 
 
 def _without_remark(text: str, cells: list[str], delimiter: str) -> list[str]:

@@ -27,10 +27,6 @@ SECONDS: dict[str, Number] = {
     "h": 3600,
     "d": DAY,
 }
-# What programs and people write for "no value", in lower case.
-MISSING = frozenset(
-    {"", "none", "unknown", "null", "nan", "nat", "na", "n/a", "#n/a", "-", "–", "—", "\\n", "invalid"}
-)
 ELAPSED = re.compile(
     r"(?:(?P<days>\d{1,6})(?:-|\s*days?,?\s+))?"
     r"(?P<first>\d{1,9}):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d))?(?:[.,](?P<part>\d{1,12}))?"

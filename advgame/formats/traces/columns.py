@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import attrs
 
+from ..tables import MISSING, TableHeader
 from ..text import squeeze
-from .cells import ELAPSED, MISSING, is_number
-from .header import Header
+from .cells import ELAPSED, is_number
 from .jobs import Jobs, Reading, option
-from .names import names_a_day, position_of, start_candidates, stop_candidates, unit_of
+from .names import names_a_day, position_of, roles_in, unit_of
 from .timestamps import is_date, is_partial_date, is_time, is_time_of_day, weekday_of
 
 _CHROMOSOME = re.compile(r"chr[\w.]+", re.IGNORECASE)
@@ -45,7 +45,7 @@ def lists_weekdays(text: str) -> bool:
 class Sample:
     """The header and the first rows of a table."""
 
-    header: Header
+    header: TableHeader
     rows: Sequence[Sequence[str]]
 
     def values(self, position: int) -> list[str]:
@@ -90,17 +90,24 @@ class Column:
 
 @attrs.frozen(kw_only=True)
 class Layout:
-    """The columns that matter. ``stop_role`` says whether ``stop`` is an "end" or a "duration"."""
+    """The columns that matter.
 
-    header: Header
+    ``stop`` is an "end" or a "duration". Beside a duration, ``start`` is a "start" or else an "end".
+    """
+
+    header: TableHeader
     start: Column
     stop: Column
+    start_role: str
     stop_role: str
     chromosome: int | None
 
     def __str__(self) -> str:
         label = self.header.label
-        parts = [f"start {label(self.start.position)}", f"{self.stop_role} {label(self.stop.position)}"]
+        parts = [
+            f"{self.start_role} {label(self.start.position)}",
+            f"{self.stop_role} {label(self.stop.position)}",
+        ]
         days = dict.fromkeys(column.day for column in (self.start, self.stop))
         parts += [f"day {label(day)}" for day in days if day is not None]
         return ", ".join(parts)
@@ -108,11 +115,13 @@ class Layout:
 
 def choose_columns(sample: Sample, jobs: Jobs, reading: Reading) -> Layout:
     header = sample.header
-    stop_role, stops = stop_candidates(header.names, reading.end, reading.duration)
-    start = _choose(sample, start_candidates(header.names, reading.start), "start", jobs)
+    (start_role, starts), (stop_role, stops) = roles_in(header.names, reading)
+    start = _choose(sample, starts, start_role, jobs)
     stop = _choose(sample, stops, stop_role, jobs)
     if start == stop:
-        raise jobs.error(header.line or 1, f"{header.label(start)} is both the start and the {stop_role}")
+        raise jobs.error(
+            header.line or 1, f"{header.label(start)} is both the {start_role} and the {stop_role}"
+        )
 
     stop_column = Column(stop, unit_of(header.names[stop]))
     if stop_role == "end":
@@ -124,6 +133,7 @@ def choose_columns(sample: Sample, jobs: Jobs, reading: Reading) -> Layout:
         header=header,
         start=_time_column(sample, start, taken=stop),
         stop=stop_column,
+        start_role=start_role,
         stop_role=stop_role,
         chromosome=_chromosome(sample, reading, taken=(start, stop)),
     )
@@ -171,22 +181,11 @@ def _check_run(sample: Sample, position: int, jobs: Jobs) -> None:
         for value in sample.values(position)
     ):
         return
-    if _are_scattered(sample.values(position)):
-        jobs.assumed[f"{header.label(position)} is taken for the duration"].append(header.line)
-        return
     raise jobs.error(
         header.line,
         f"{header.label(position)} could number the runs or give their durations. If it has the durations, "
         f"say so with {option('duration', position + 1)}; otherwise name a column with --end or --duration",
     )
-
-
-def _are_scattered(values: list[str]) -> bool:
-    """Whether whole numbers are unlike a numbering: in no order, and with most of their range missing."""
-    numbers = [int(value) for value in values if re.fullmatch(r"[0-9]{1,18}", value)]
-    if numbers in (sorted(numbers), sorted(numbers, reverse=True)):
-        return False
-    return max(numbers) - min(numbers) + 1 >= 2 * len(set(numbers))
 
 
 def _chromosome(sample: Sample, reading: Reading, *, taken: tuple[int, int]) -> int | None:

@@ -13,11 +13,12 @@ import attrs
 
 from ...errors import AdvgameError, clip
 from ...util.numbers import Number
+from ..tables import chosen
 from ..text import squeeze
 from .cells import DAY, SECONDS
 from .columns import Column, Layout, Sample, lists_weekdays
 from .jobs import Jobs, Reading, option
-from .names import chosen, has_role, names_a_day
+from .names import has_role, names_a_day
 from .rows import Table
 from .timestamps import date_of, is_date, is_time_of_day, is_timestamp, weekday_of
 
@@ -69,7 +70,7 @@ def assign_days(table: Table, layout: Layout, candidates: list[int], jobs: Jobs,
     if reading.day == IGNORE or not (timed or reading.day):
         return layout
 
-    start = _own_day(table, layout, layout.start, "start", candidates)
+    start = _own_day(table, layout, layout.start, layout.start_role, candidates)
     stop = _own_day(table, layout, layout.stop, "end", candidates) if layout.stop_role == "end" else None
     if timed and _has_date_and_time(table.first(layout.start.position)):
         start = layout.start.position  # a timestamp, which lends its date to the end

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 import attrs
 
 from ...util.numbers import Number
+from ..tables import TableHeader, note_titles
+from .cells import DAY
 from .columns import Layout, choose_columns
 from .days import (
     IGNORE,
@@ -15,8 +17,8 @@ from .days import (
     check_numbers_span_days,
     day_candidates,
 )
-from .header import Header
-from .jobs import Jobs, Kind, Reading, option
+from .header import is_sacct
+from .jobs import LITERAL, Jobs, Kind, Reading, option
 from .names import has_role, position_of
 from .rows import Table, collect, sample_of
 from .steps import StepColumns, find_step_columns, remove_steps
@@ -27,9 +29,11 @@ _FORMAT_OF = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "a table
 _DIRECTIVES = ("#", "sep=", "track ", "browser ")
 
 
-def read_table(lines: Sequence[str], header: Header, jobs: Jobs, reading: Reading) -> None:
+def read_table(lines: Sequence[str], header: TableHeader, jobs: Jobs, reading: Reading) -> None:
     """Put the jobs below ``header`` into ``jobs``."""
-    _note_text_above(lines, header, jobs)
+    note_titles(lines, header, jobs, _DIRECTIVES)
+    above = lines[: header.line - 1 if header.line else header.body]
+    jobs.comments = sum(line.startswith(_DIRECTIVES) for line in above)
     sample = sample_of(lines, header, jobs)
     layout = choose_columns(sample, jobs, reading)
     days = day_candidates(sample, layout, jobs, reading)
@@ -46,6 +50,8 @@ def read_table(lines: Sequence[str], header: Header, jobs: Jobs, reading: Readin
     wanted += [layout.chromosome, zone, *days, *steps.positions()]
     table = collect(lines, layout, [at for at in wanted if at is not None], jobs)
     remove_steps(table, steps, jobs)
+    if not reading.times:
+        _check_whole_days(table, layout, days, jobs)
     _remove_incomplete(table, layout, [layout.start.position, layout.stop.position], jobs)
 
     layout = assign_days(table, layout, days, jobs, reading)
@@ -55,32 +61,23 @@ def read_table(lines: Sequence[str], header: Header, jobs: Jobs, reading: Readin
         return
 
     starts, ends = TimeReader(table, layout, jobs, reading).read()
-    if days and jobs.clock.kind in (Kind.NUMBERS, Kind.MEASURED):
+    if days and jobs.clock.is_numeric:
         check_numbers_span_days(table, layout, days, starts, ends, jobs)
     if zone is not None:
         _check_one_zone(table, header, zone, jobs, reading)
+    if not reading.times and not jobs.clock.is_numeric and layout.stop_role == "end":
+        _check_order(table, starts, ends, jobs)
     _keep_positive_lengths(table, layout, starts, ends, jobs)
 
 
-def _format_name(header: Header, steps: StepColumns, reading: Reading) -> str:
+def _format_name(header: TableHeader, steps: StepColumns, reading: Reading) -> str:
     if reading.format == "bed":
         return "BED"
-    if reading.format == "sacct" or header.is_sacct or (not header.line and steps.job is not None):
+    if reading.format == "sacct" or is_sacct(header) or (not header.line and steps.job is not None):
         return "a sacct listing"
     if header.ruler:
         return "a fixed-width table"
     return _FORMAT_OF.get(header.delimiter, "a table with spaces")
-
-
-def _note_text_above(lines: Sequence[str], header: Header, jobs: Jobs) -> None:
-    above = header.line - 1 if header.line else header.body
-    for number, line in enumerate(lines[:above], 1):
-        if line.startswith(_DIRECTIVES):
-            jobs.comments += 1
-        elif line.strip(" \t,;|"):
-            jobs.ignored["text above the header" if header.line else "text above the first job"].append(
-                number
-            )
 
 
 def _read_plain(lines: Sequence[str], layout: Layout, jobs: Jobs) -> bool:
@@ -93,7 +90,10 @@ def _read_plain(lines: Sequence[str], layout: Layout, jobs: Jobs) -> bool:
 
     width = len(header.names)
     body = "\n".join(lines[header.body :]).rstrip("\n") + "\n"
-    row = header.delimiter.join(["[0-9]{1,30}+"] * width)
+    cells = ["[0-9]{1,30}+"] * width
+    for column in (layout.start, layout.stop):
+        cells[column.position] = "(?!0[0-9])[0-9]{1,30}+"  # 0900 may be a time of day
+    row = header.delimiter.join(cells)
     if not re.fullmatch(f"(?:{row}\n)++", body):
         return False
 
@@ -107,11 +107,41 @@ def _read_plain(lines: Sequence[str], layout: Layout, jobs: Jobs) -> bool:
     return True
 
 
+def _check_whole_days(table: Table, layout: Layout, days: list[int], jobs: Jobs) -> None:
+    """Refuse a row that has days but no times, as calendars write an event that lasts all day."""
+    names = layout.header.names
+    no_start, no_stop = (set(table.missing(column.position)) for column in (layout.start, layout.stop))
+    for at in days:
+        timeless = no_start & no_stop
+        if has_role(names[at], layout.start_role) or layout.stop_role == "duration":
+            timeless = no_start
+        elif has_role(names[at], "end"):
+            timeless = no_stop
+        if timeless and (dated := timeless.difference(table.missing(at))):
+            raise jobs.error(
+                table.lines[min(dated)],
+                f"this row has a day in {layout.header.label(at)} but no time, so it may last all day. "
+                f"Write its times, such as 00:00 and 24:00; or skip such rows with {LITERAL}",
+            )
+
+
+def _check_order(table: Table, starts: list[Number], ends: list[Number], jobs: Jobs) -> None:
+    """Refuse a row that has no length only if its times mean what they say, such as 12:30 to 1:45."""
+    for line, start, end in zip(table.lines, starts, ends, strict=True):
+        if end < start < end + DAY or (start == end and start % DAY == 0):
+            raise jobs.error(
+                line,
+                "this row does not end after its start, unless it means the afternoon, the next day or a "
+                f"whole day. Write it with dates and the 24-hour clock; or skip such rows with {LITERAL}",
+            )
+
+
 def _remove_incomplete(table: Table, layout: Layout, positions: list[int], jobs: Jobs) -> None:
     lines = table.remove(index for at in positions for index in table.missing(at))
     if lines:
+        start = "a start" if layout.start_role == "start" else "an end"
         stop = "an end" if layout.stop_role == "end" else "a duration"
-        jobs.skipped[f"without a start or {stop}"] += lines
+        jobs.skipped[f"without {start} or {stop}"] += lines
 
 
 def _settle_missing_days(table: Table, layout: Layout, jobs: Jobs) -> Layout:
@@ -138,7 +168,7 @@ def _settle_missing_days(table: Table, layout: Layout, jobs: Jobs) -> Layout:
     return layout
 
 
-def _check_one_zone(table: Table, header: Header, position: int, jobs: Jobs, reading: Reading) -> None:
+def _check_one_zone(table: Table, header: TableHeader, position: int, jobs: Jobs, reading: Reading) -> None:
     """Refuse times without an offset, beside a column that puts them in several zones."""
     if jobs.clock.kind in (Kind.NUMBERS, Kind.MEASURED, Kind.UTC) or reading.timezone:
         return

@@ -9,11 +9,13 @@ from typing import Any
 import attrs
 
 from ...errors import AdvgameError, clip, suggest
+from ...util.files import FileText
 from ...util.numbers import Number
-from ..text import counted, list_lines
+from ..text import InputFile, counted, list_lines
 
 _CHOICES = {
     "format": ("swf", "table", "csv", "tsv", "sacct", "bed"),
+    "times": ("literal",),
     "decimal": ("point", "comma"),
     "dates": ("dmy", "mdy", "ymd"),
     "unit": ("ns", "us", "ms", "s", "min", "h", "d", "unix", "spreadsheet"),
@@ -35,6 +37,7 @@ class Reading:
     decimal: str | None = None
     dates: str | None = None
     timezone: str | None = None
+    times: str | None = None
 
     @classmethod
     def of(cls, options: dict[str, Any]) -> Reading:
@@ -47,15 +50,23 @@ class Reading:
                 choices = ", ".join(_CHOICES[key])
                 raise AdvgameError(f"{key} cannot be {clip(value)!r}. Choose from: {choices}.")
 
-        if "end" in given and "duration" in given:
-            raise AdvgameError("name either an end column or a duration column, not both")
+        if {"start", "end", "duration"} <= given.keys():
+            raise AdvgameError("name two of the columns start, end and duration, not all three")
         return cls(**given)
+
+    @property
+    def first_column(self) -> str | None:
+        """The column of the start, or that of the end if it is given with the durations."""
+        return self.end if self.end and self.duration else self.start
 
 
 def option(name: str, *values: object) -> str:
     """How to set an option, for a message."""
     flags = " or ".join(f"--{name.replace('_', '-')} {value}" for value in values)
     return f"{flags} (in a player, a scenario or Python: {name}={values[0]})"
+
+
+LITERAL = option("times", "literal")
 
 
 class Kind(enum.Enum):
@@ -83,6 +94,10 @@ class Clock:
     epoch: int | None = None
     day: str | None = None
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in (Kind.NUMBERS, Kind.MEASURED)
+
     def __str__(self) -> str:
         if self.kind is Kind.MEASURED:
             return f"numbers in the unit {self.unit}"
@@ -91,11 +106,11 @@ class Clock:
         return str(self.kind.value)
 
 
-class Jobs:
+class Jobs(InputFile):
     """The usable rows of one file, how they were read, and every line that was passed over."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, file: FileText) -> None:
+        super().__init__(file)
         self.starts: list[Number] = []
         self.ends: list[Number] = []
         self.chromosomes: list[str] = []  # one for each job, or none at all
@@ -107,25 +122,20 @@ class Jobs:
 
         self.comments = 0
         self.skipped: dict[str, list[int]] = defaultdict(list)  # jobs that cannot be used, by reason
-        self.ignored: dict[str, list[int]] = defaultdict(list)  # lines that are no jobs, by what they are
-        self.assumed: dict[str, list[int]] = defaultdict(list)  # jobs that were read, by what was assumed
-
-    def error(self, line: int, message: str) -> AdvgameError:
-        return AdvgameError(f"{self.name}, line {line}: {message}")
 
     def count_skipped(self) -> int:
         return sum(map(len, self.skipped.values()))
 
     def warnings(self) -> list[str]:
-        warnings = [f"ignored {what} ({list_lines(lines)})" for what, lines in self.ignored.items()]
-        warnings += [f"{what} ({list_lines(lines)})" for what, lines in self.assumed.items()]
+        warnings = super().warnings()
         if self.skipped:
             reasons = [f"{len(lines):,} {why} ({list_lines(lines)})" for why, lines in self.skipped.items()]
-            warnings.append(f"{counted(self.count_skipped(), 'row')} skipped: {'; '.join(reasons)}")
-        return [f"{self.name}: {warning}" for warning in warnings]
+            skipped = f"{self.name}: {counted(self.count_skipped(), 'row')} skipped: {'; '.join(reasons)}"
+            warnings.insert(len(self.ignored) + len(self.assumed), skipped)
+        return warnings
 
-    def understood(self, intervals: int) -> str:
-        """One line with the format, the columns, the unit and the counts."""
+    def report_intervals(self, intervals: int) -> None:
+        """Log the format, the columns, the unit and the counts."""
         clock = str(self.clock)
         if self.duration_unit not in (None, self.clock.unit):
             clock += f", durations in the unit {self.duration_unit}"
@@ -139,4 +149,4 @@ class Jobs:
         if ignored:
             counts.append(counted(ignored, "other line"))
         counts.append(counted(intervals, "interval"))
-        return f"read {self.name} as {self.format}: {self.columns}; {clock}; {', '.join(counts)}"
+        self.report(self.format, self.columns, clock, ", ".join(counts))

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
+from ..tables import chosen
 from ..text import squeeze
+from .jobs import Reading
 
 _UNITS = {
     "ns": "ns nanos nanoseconds",
@@ -72,38 +75,26 @@ def names_a_day(name: str) -> bool:
     return any(map(_DAY_WORDS.fullmatch, words)) and {"all", "per", "full", "half"}.isdisjoint(words)
 
 
-def chosen(names: Sequence[str], wanted: str) -> list[int]:
-    """The positions that an option gives, by name or by a number from 1."""
-    if wanted.isdecimal() and len(wanted) < 10:
-        return [int(wanted) - 1] if 1 <= int(wanted) <= len(names) else []
-    return [at for at, name in enumerate(names) if squeeze(name) == squeeze(wanted)]
-
-
 def position_of(names: Sequence[str], *squeezed: str) -> int | None:
     """The first column with one of these names."""
     return next((at for at, name in enumerate(names) if squeeze(name) in squeezed), None)
 
 
-def _matching(names: Sequence[str], pattern: re.Pattern[str]) -> list[int]:
-    return [at for at, name in enumerate(names) if pattern.fullmatch(_without_unit(name))]
+def _columns(names: Sequence[str], roles: list[str], reading: Reading) -> tuple[str, list[int]]:
+    """The first of these roles that an option or a name gives, and the columns that could hold it."""
+    for role in roles:
+        if wanted := getattr(reading, role):
+            return role, chosen(names, wanted)
+    for patterns, role in product((_USUAL, _RARER), roles):
+        found = [at for at, name in enumerate(names) if patterns[role].fullmatch(_without_unit(name))]
+        if found:
+            return role, found
+    return roles[0], []
 
 
-def start_candidates(names: Sequence[str], start: str | None) -> list[int]:
-    if start:
-        return chosen(names, start)
-    return _matching(names, _USUAL["start"]) or _matching(names, _RARER["start"])
-
-
-def stop_candidates(names: Sequence[str], end: str | None, duration: str | None) -> tuple[str, list[int]]:
-    """Whether an "end" or a "duration" says when a job stops, and the columns that could hold it."""
-    if end:
-        return "end", chosen(names, end)
-    if duration:
-        return "duration", chosen(names, duration)
-
-    for patterns in (_USUAL, _RARER):
-        for role in ("end", "duration"):
-            found = _matching(names, patterns[role])
-            if found:
-                return role, found
-    return "end", []
+def roles_in(names: Sequence[str], reading: Reading) -> list[tuple[str, list[int]]]:
+    """Two of "start", "end" and "duration", in this order, each with the columns that could hold it."""
+    start = _columns(names, ["start"], reading)
+    if reading.start or (start[1] and not reading.first_column):
+        return [start, _columns(names, ["end", "duration"], reading)]
+    return [_columns(names, ["end"], reading), _columns(names, ["duration"], reading)]

@@ -13,6 +13,7 @@ import attrs
 
 from ..text import squeeze
 from .columns import Layout, Sample
+from .header import is_sacct
 from .jobs import Jobs, Reading
 from .names import position_of
 from .rows import Table
@@ -42,7 +43,7 @@ def find_step_columns(sample: Sample, layout: Layout, reading: Reading) -> StepC
     if not header.line:
         return StepColumns(job=_unnamed_ids(sample, layout, reading))
 
-    is_listing = header.is_sacct or reading.format == "sacct"
+    is_listing = is_sacct(header) or reading.format == "sacct"
     if not is_listing or (job is None and reading.format == "table"):
         return StepColumns(job=job)
     if job is not None and not header.ruler:

@@ -15,7 +15,8 @@ FIELDS = 18
 TIME_FIELDS = 4  # job, submit, wait, run
 
 _STATUS = 10
-_PART_STATUSES = ("2", "3", "4")
+_PART_STATUSES = (2, 3, 4)
+_PART = re.compile(rf"\s*(?:[^\s;]+\s+){{{_STATUS}}}[234](?:[.,]0*)?(?!\S)")
 _NUMERIC = re.compile(r"[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
 _JOB_NUMBER = re.compile(r"[^,|]+|\d{1,3}(,\d{3})+|\d+,0+")
 _DOUBLE = re.compile(r"\s*;\s*preemption\s*:\s*double", re.IGNORECASE)
@@ -45,18 +46,19 @@ def read_swf(lines: Sequence[str], jobs: Jobs, reading: Reading) -> None:
     jobs.columns = "start submit + wait (fields 2 and 3), duration run time (field 4)"
 
     numbers = [number for number, line in enumerate(lines, 1) if line.lstrip()[:1] not in ";#"]
+    jobs.comments = len(lines) - len(numbers) - sum(not line or line.isspace() for line in lines)
     numbers = _below_titles(lines, numbers, jobs)
     preamble = lines[: numbers[0] - 1] if numbers else lines
     epochs = [int(match[1]) for match in map(_START_TIME.fullmatch, preamble) if match]
     jobs.clock = Clock(Kind.MEASURED, "s", epoch=epochs[0] if epochs and epochs[0] else None)
-    _note_comments(lines, numbers, jobs)
-    if any(map(_DOUBLE.match, preamble)):
-        numbers = _without_parts(lines, numbers, jobs)
     if not numbers:
         return
 
-    rows = [lines[number - 1] for number in numbers]
-    columns = _whole_numbers(rows) or _any_numbers(rows, numbers, jobs, reading)
+    columns = _whole_numbers([lines[number - 1] for number in numbers])
+    if columns is None:
+        numbers = _without_parts(lines, numbers, jobs, all_have_summaries=any(map(_DOUBLE.match, preamble)))
+        rows = [lines[number - 1] for number in numbers]
+        columns = _whole_numbers(rows) or _any_numbers(rows, numbers, jobs, reading)
     for number, submit, wait, run in zip(numbers, *columns, strict=True):
         if run <= 0:
             jobs.skipped["without a positive run time"].append(number)
@@ -82,24 +84,23 @@ def _below_titles(lines: Sequence[str], numbers: list[int], jobs: Jobs) -> list[
     return numbers
 
 
-def _note_comments(lines: Sequence[str], numbers: list[int], jobs: Jobs) -> None:
-    """Count the comments. They lie above the first job, unless the jobs' lines have gaps."""
-    if not numbers or numbers[-1] - numbers[0] + 1 == len(numbers):
-        others = [*lines[: numbers[0] - 1], *lines[numbers[-1] :]] if numbers else list(lines)
-    else:
-        others = list(lines)
-    jobs.comments = sum(1 for line in others if line.lstrip().startswith((";", "#")))
+def _without_parts(
+    lines: Sequence[str], numbers: list[int], jobs: Jobs, *, all_have_summaries: bool
+) -> list[int]:
+    """A preempted job has lines for its parts. They count only if it has no summary line."""
+    parts = {number for number in numbers if _PART.match(lines[number - 1])}
+    if not parts:
+        return numbers
 
-
-def _without_parts(lines: Sequence[str], numbers: list[int], jobs: Jobs) -> list[int]:
-    """Under "Preemption: Double" a job has a summary line and lines for its parts."""
+    whole = {lines[number - 1].split()[0] for number in numbers if number not in parts}
     kept = []
     for number in numbers:
-        fields = lines[number - 1].split()
-        if len(fields) > _STATUS and fields[_STATUS] in _PART_STATUSES:
+        if number in parts and (all_have_summaries or lines[number - 1].split()[0] in whole):
             jobs.ignored["the parts of preempted jobs, whose summary lines count"].append(number)
-        else:
-            kept.append(number)
+            continue
+        if number in parts:
+            jobs.assumed["parts of a job without a summary line count as jobs"].append(number)
+        kept.append(number)
     return kept
 
 
@@ -113,17 +114,19 @@ def _whole_numbers(rows: list[str]) -> list[list[Number]] | None:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # some versions round 1.4 to 1, with only a warning
             # The last field is read only to make sure that no row is short.
-            table = numpy.loadtxt(rows, dtype=numpy.int64, comments=";", usecols=(1, 2, 3, FIELDS - 1))
+            table = numpy.loadtxt(
+                rows, dtype=numpy.int64, comments=";", usecols=(1, 2, 3, _STATUS, FIELDS - 1)
+            )
     except (ValueError, OverflowError, Warning):
         return None
-    if len(table) != len(rows):
+    if len(table) != len(rows) or numpy.isin(table[:, 3], _PART_STATUSES).any():
         return None
     return list(table[:, :3].T.tolist())
 
 
 def _any_numbers(rows: list[str], numbers: list[int], jobs: Jobs, reading: Reading) -> list[list[Number]]:
     """Submit, wait and run times, however their numbers are written."""
-    widest = max(len(row.partition(";")[0].split()) for row in rows[:50])
+    widest = max((len(row.partition(";")[0].split()) for row in rows[:50]), default=0)
     expected = max(TIME_FIELDS, min(FIELDS, widest))
 
     texts = []

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import attrs
 
 from ...errors import AdvgameError, clip
@@ -10,7 +12,7 @@ from .cells import DAY, ELAPSED, SECONDS, Cells, read_elapsed, read_numbers
 from .clocks import are_day_numbers, is_unix_time, likely_units
 from .columns import Column, Layout
 from .days import IGNORE, day_number
-from .jobs import Clock, Jobs, Kind, Reading, option
+from .jobs import LITERAL, Clock, Jobs, Kind, Reading, option
 from .names import names_a_day
 from .rows import Table
 from .timestamps import (
@@ -30,6 +32,9 @@ from .timestamps import (
 _SPREADSHEET_DAYS_TO_1970 = 25569
 _LONGEST_NIGHT = DAY // 2
 _LATEST_CLOCK_NUMBER = 2400
+_HALF_OF_DAY = re.compile(r"\d\s*[ap]\.?m\b", re.IGNORECASE)
+_EARLY_HOUR = re.compile(r"(?:^|[T\s])(?:0?[1-9]|1[0-2]):\d\d")
+_CLOCK_NUMBER = re.compile(r"(?:[01]?\d|2[0-4])(?:[.,]?[0-5]\d){1,2}")
 _UNIT_OF_COUNT = {"unix": "s", "spreadsheet": "d"}
 
 
@@ -45,14 +50,41 @@ class TimeReader:
     def read(self) -> tuple[list[Number], list[Number]]:
         """The starts and the ends. This also sets the clock of ``jobs``."""
         layout = self.layout
+        if not self.reading.times:
+            self._check_spelling([layout.start, layout.stop] if layout.stop_role == "end" else [layout.start])
         if layout.stop_role == "duration":
-            return self._by_duration()
+            moments, lengths = self._with_lengths()
+            if layout.start_role == "end":
+                return _add(moments, [-length for length in lengths]), moments
+            return moments, _add(moments, lengths)
 
         values = self._moments([layout.start, layout.stop])
         starts = values[::2]
         ends = values[1::2]
         self._cross_midnight(starts, ends)
         return starts, ends
+
+    def _check_spelling(self, columns: list[Column]) -> None:
+        """Refuse times that may lack their PM, and numbers that may lack their colon."""
+        cells = self._cells(*map(self._texts, columns))
+        everything = "\n".join(cells.texts)
+        if "m" in everything.lower() and _HALF_OF_DAY.search(everything):
+            for index, text in enumerate(cells.texts):
+                if _EARLY_HOUR.search(text) and not _HALF_OF_DAY.search(text):
+                    raise cells.unreadable(
+                        index,
+                        "only some times have AM or PM. Write it after each; "
+                        f"or read the others on the 24-hour clock with {LITERAL}",
+                    )
+
+        if not (columns[0].unit or self.reading.unit) and all(map(_CLOCK_NUMBER.fullmatch, cells.texts)):
+            for index, text in enumerate(cells.texts):
+                if re.match(r"0\d[.,]?\d\d", text):
+                    raise cells.unreadable(
+                        index,
+                        "it may be a time of day. If it is, write the times like 09:00; "
+                        f"if they are plain numbers, say so with {LITERAL}",
+                    )
 
     def _texts(self, column: Column) -> list[str]:
         return self.table.columns[column.position]
@@ -180,7 +212,7 @@ class TimeReader:
 
         values = self._measure(self._numbers(*columns), columns, self.reading.unit)
         if self.jobs.clock.kind is not Kind.MEASURED:
-            raise self._no_unit("start", self.layout.start, option("unit", "h", "min", "s"))
+            raise self._no_unit(self.layout.start_role, self.layout.start, option("unit", "h", "min", "s"))
         return values
 
     def _cross_midnight(self, starts: list[Number], ends: list[Number]) -> None:
@@ -195,7 +227,7 @@ class TimeReader:
 
         zone = zone_of(self.reading) if self.jobs.clock.kind is Kind.UTC else None
         for index, line in enumerate(self.table.lines):
-            # A longer night is more likely a mistake, and is skipped as ending before its start.
+            # A longer night is more likely a mistake, and counts as ending before its start.
             if not 0 < ends[index] + DAY - starts[index] <= _LONGEST_NIGHT:
                 continue
             if end_is_dated:
@@ -204,7 +236,8 @@ class TimeReader:
                 ends[index] = days_later(ends[index], 1, zone)
             self.jobs.assumed["rows that end before they start run past midnight"].append(line)
 
-    def _by_duration(self) -> tuple[list[Number], list[Number]]:
+    def _with_lengths(self) -> tuple[list[Number], list[Number]]:
+        """The starts or the ends, and the durations in the same unit."""
         start = self.layout.start
         stop = self.layout.stop
         unit = self.reading.duration_unit or stop.unit
@@ -233,7 +266,7 @@ class TimeReader:
 
         if unit and not is_elapsed:
             self.jobs.duration_unit = unit
-        return starts, _add(starts, _in_seconds(lengths, unit))
+        return starts, _in_seconds(lengths, unit)
 
     def _implied_unit(self, starts: list[Number], duration_unit: str | None, is_elapsed: bool) -> str | None:
         """The unit of a start that states none, beside a duration that does."""
@@ -251,7 +284,7 @@ class TimeReader:
             )
             return "s"
         choices = dict.fromkeys([*likely, duration_unit, "s", "min", "h"])
-        raise self._no_unit("start", self.layout.start, option("unit", *choices))
+        raise self._no_unit(self.layout.start_role, self.layout.start, option("unit", *choices))
 
     def _no_unit(self, role: str, column: Column, advice: str) -> AdvgameError:
         text = clip(self._texts(column)[0])

@@ -14,9 +14,9 @@ import attrs
 from ...display import Displayed
 from ...errors import AdvgameError, clip
 from ...problems.conflict.intervals import Interval, IntervalScheduling
-from ...util.files import PathLike
+from ...util.files import PathLike, read_text
 from ...util.numbers import Number, tidy
-from ..text import counted, log, name_of, read_text, suffixes_of
+from ..text import counted, log, suffixes_of
 from .clocks import align
 from .delimited import read_table
 from .header import find_header, no_header
@@ -77,6 +77,7 @@ def read_trace(source: PathLike, **options: Any) -> Trace:
             ``duration`` and ``day`` give a column, by name or by number. ``unit`` and ``duration_unit``
             give the unit of plain numbers, such as "min". ``decimal`` is "point" or "comma", ``dates`` is
             "dmy", "mdy" or "ymd", and ``timezone`` is a name such as "Europe/Berlin".
+            ``times="literal"`` takes doubtful times as they are written.
 
     Example:
         >>> import pathlib, tempfile
@@ -118,15 +119,16 @@ def read_traces(sources: Sequence[PathLike], **options: Any) -> list[Trace]:
 
 def _read_jobs(source: PathLike, reading: Reading) -> Jobs:
     """Identify the format of a file, and read it."""
-    jobs = Jobs(name_of(source))
-    lines = read_text(source).split("\n")
+    file = read_text(source)
+    jobs = Jobs(file)
+    lines = file.text.split("\n")
     first_lines = [line for line in lines[:2000] if line.lstrip()[:1] not in ";#"][:50]
     if reading.format is None:
         if first_lines and _JSON_OR_XML.match(first_lines[0]):
             raise AdvgameError(
                 f"{jobs.name} begins like JSON or XML. Save it as CSV, with the header start,end"
             )
-        reading = attrs.evolve(reading, format=_evident_format(jobs.name, first_lines, reading))
+        reading = attrs.evolve(reading, format=_evident_format(jobs, first_lines, reading))
 
     if reading.format == "swf":
         read_swf(lines, jobs, reading)
@@ -134,24 +136,24 @@ def _read_jobs(source: PathLike, reading: Reading) -> Jobs:
 
     if reading.format == "bed" and not (reading.start or reading.end or reading.duration):
         reading = attrs.evolve(reading, start="2", end="3")
-    header = find_header(lines, reading)
+    header = find_header(lines, jobs, reading)
     if header is not None:
         read_table(lines, header, jobs, reading)
         return jobs
 
-    if reading.format or reading.start or not any(map(is_job, first_lines)):
+    if reading.format or reading.first_column or not any(map(is_job, first_lines)):
         raise no_header(lines, jobs, reading)
     _check_titles(first_lines, jobs)
     read_swf(lines, jobs, reading)
     return jobs
 
 
-def _evident_format(name: str, first_lines: list[str], reading: Reading) -> str | None:
+def _evident_format(jobs: Jobs, first_lines: list[str], reading: Reading) -> str | None:
     """The format, if the file's name or its first line gives it away."""
-    suffixes = suffixes_of(name)
-    if first_lines and is_job(first_lines[0]) and not reading.start:
+    suffixes = suffixes_of(jobs.name)
+    if first_lines and is_job(first_lines[0]) and not reading.first_column:
         return "swf"
-    if ".swf" in suffixes and not _has_table_header(first_lines):
+    if ".swf" in suffixes and not _has_table_header(first_lines, jobs):
         has_jobs = any(is_job(line, TIME_FIELDS) for line in first_lines)
         if has_jobs or not first_lines:
             return "swf"
@@ -164,8 +166,8 @@ def _evident_format(name: str, first_lines: list[str], reading: Reading) -> str 
     return None
 
 
-def _has_table_header(first_lines: list[str]) -> bool:
-    header = find_header(first_lines[:2], Reading())
+def _has_table_header(first_lines: list[str], jobs: Jobs) -> bool:
+    header = find_header(first_lines[:2], jobs, Reading())
     return header is not None and len(first_lines) > 1 and is_other_header(*first_lines[:2])
 
 
@@ -201,15 +203,10 @@ def _finish(jobs: Jobs, path: _Path) -> Trace:
     ends = path.place(jobs.ends)
     intervals = tuple(interval for interval, _ in groupby(sorted(zip(starts, ends, strict=True))))
 
-    warnings = jobs.warnings()
     merged = len(starts) - len(intervals)
     if merged:
-        warnings.append(
-            f"{jobs.name}: {counted(merged, 'row')} merged with another of the same start and end"
-        )
-    log.info("%s", jobs.understood(len(intervals)))
-    for warning in warnings:
-        log.warning("%s", warning)
+        jobs.remarks.append(f"{counted(merged, 'row')} merged with another of the same start and end")
+    jobs.report_intervals(len(intervals))
 
     longest = max(map(int.__sub__, ends, starts), default=0)
     total = sum(ends) - sum(starts)
@@ -223,5 +220,5 @@ def _finish(jobs: Jobs, path: _Path) -> Trace:
         skipped=jobs.count_skipped(),
         longest=tidy(Fraction(longest, path.scale)),
         mean=tidy(Fraction(total, path.scale * max(len(starts), 1))),
-        warnings=tuple(warnings),
+        warnings=tuple(jobs.warnings()),
     )
