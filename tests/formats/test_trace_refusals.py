@@ -187,7 +187,8 @@ MENDABLE = {
     ),
     "no colon in the ends": ("start,end\n0900,0930\n", "time of day", {"--times literal": 30}),
     "all day": (
-        "Start Date,Start Time,End Date,End Time\n2026-05-20,,2026-05-20,\n2026-05-21,10:00,2026-05-21,11:00\n",
+        "Start Date,Start Time,End Date,End Time\n2026-05-20,,2026-05-20,\n"
+        "2026-05-21,10:00,2026-05-21,11:00\n",
         "line 2.*may last all day",
         {"--times literal": HOUR},
     ),

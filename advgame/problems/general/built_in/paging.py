@@ -124,6 +124,8 @@ class _LargeCache(OnlinePosition):
     """A cache that changes in place. It is copied only when someone looks at the state after a miss."""
 
     __slots__ = ("_cached", "_frozen")
+    _cached: set[Request]
+    _frozen: State | None
 
     @property
     def state(self) -> State:
@@ -133,10 +135,10 @@ class _LargeCache(OnlinePosition):
 
     @state.setter
     def state(self, state: Any) -> None:
-        self._cached: set[Request] = set(state)
-        self._frozen: State = state
+        self._cached = set(state)
+        self._frozen = state
 
-    def apply(self, request: Request, action: Action) -> Effect:
+    def apply(self, request: Request, action: Action) -> Option | Effect:
         cached = self._cached
         if request in cached:
             if action is None:
