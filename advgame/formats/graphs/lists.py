@@ -6,23 +6,19 @@ import re
 
 from ...errors import AdvgameError, clip
 from ..tables import DELIMITER_NAMES, delimiter_of, split
-from .detection import unread
-from .first_lines import (
-    EdgeHeader,
-    check_not_counts,
-    check_not_header,
-    named_header,
-    remove_counts,
-    stated_header,
-)
-from .labels import is_integer
-from .listing import Listing, key
+from .listing import Listing, is_integer, key, unread
 from .rows import (
+    EdgeHeader,
     LabelRow,
     Line,
     check_brackets,
+    check_not_counts,
+    check_not_header,
     content_lines,
+    named_header,
+    remove_counts,
     split_row,
+    stated_header,
     written_pairs,
 )
 

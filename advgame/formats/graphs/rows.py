@@ -1,15 +1,18 @@
-"""Splits the lines of an edge list or an adjacency list into labels."""
+"""Splits the lines of a list into labels, and tells its edges from a header, a title or its size."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import attrs
 
 from ...errors import clip
 from ...util.files import MAX_LINE_BYTES, line_too_long
-from ..tables import RULE, SPREADSHEET_ERROR, split
-from .labels import is_integer
-from .listing import Listing
+from ..tables import DELIMITERS, RULE, SPREADSHEET_ERROR, header_candidates, is_numbered_header, split
+from ..text import squeeze
+from .listing import Listing, as_integer, is_integer, key
 
 _COMMENTS = ("#", "%", "sep=", "```", "//")
 # As the headers of SNAP's and KONECT's files say it.
@@ -23,6 +26,25 @@ _LABEL = r"""'[^']*'|"[^"]*"|[^\s,;'"()\[\]{}]+"""
 _PAIR = re.compile(rf"[(\[{{]\s*({_LABEL})\s*[,;\s]\s*({_LABEL})\s*(?:,\s*\{{[^{{}}]*\}}\s*)?[)\]}}]")
 _TWO_POINTS = re.compile(r"\([^()]*\)\s*,\s*\([^()]*\)")  # an edge of a grid, as networkx writes it
 _DASHED = re.compile(r"(\d+)[-–—](\d+)|(\w+)(?:\s*--\s*|\s+[-–—]\s+)(\w+)")
+
+_ENDS = [
+    ("source", "target"),
+    ("from", "to"),
+    ("src", "dst"),
+    ("u", "v"),
+    ("node1", "node2"),
+    ("vertex1", "vertex2"),
+    ("source", "destination"),
+    ("start", "end"),
+    ("src", "dest"),
+    ("fromnodeid", "tonodeid"),
+    ("sourceid", "targetid"),
+    ("nodea", "nodeb"),
+]
+_HEADER_WORDS = re.compile(
+    r"source|target|node|vertex|person|user|name|origin|destination|sender|receiver|follow|parent|child"
+    r"|^(from|to|id|left|right|first|second|head|tail|col|column)\d?$"
+)
 
 
 class Line(NamedTuple):
@@ -122,3 +144,221 @@ def check_brackets(label: str, line: int, listing: Listing) -> None:
                 f"{clip(label)!r} has a bracket without its partner. Write two labels a line, without "
                 "brackets, or put quotation marks around a whole label with a comma or a space",
             )
+
+
+@attrs.frozen
+class EdgeHeader:
+    """The line that names the columns: its index among the lines, and the positions of an edge's ends."""
+
+    index: int
+    names: list[str]
+    ends: tuple[int, int]
+
+    def __str__(self) -> str:
+        first, second = (f"{clip(self.names[at], 40)!r} (column {at + 1})" for at in self.ends)
+        return f"edges from {first} to {second}"
+
+
+def named_header(lines: list[Line], rows: list[LabelRow]) -> EdgeHeader | None:
+    """The first line that names two columns in a known way, with names that are no vertices."""
+    # A header that was added by hand need not have the delimiter of the edges.
+    for candidate in header_candidates([line.text for line in lines], DELIMITERS):
+        index = candidate.line - 1
+        names = list(candidate.names)
+        ends = _known_ends(names)
+        if ends is None:
+            continue
+        others = [row for row in rows if row.cells != rows[index].cells]
+        labels = {row.cells[at] for row in others for at in ends if at < len(row.cells)}
+        if _are_no_vertices([names[at] for at in ends], labels) and not _has_edges_above(rows, index):
+            return EdgeHeader(index, names, ends)
+    return None
+
+
+def _are_no_vertices(names: list[str], labels: set[str]) -> bool:
+    """Whether the names are not among the labels, and not like them as "node1" is like "node3"."""
+    if names == ["0", "1"]:
+        return True  # only found after a blank name, which no edge has
+    if any(map(str.isdigit, names[0])) and _shapes(names) <= _shapes(labels):
+        return False
+    return labels.isdisjoint(names)
+
+
+def _known_ends(names: list[str]) -> tuple[int, int] | None:
+    if len(names) > 2 and is_numbered_header(names):
+        return 1, 2
+    squeezed = list(map(squeeze, names))
+    for one, other in _ENDS:
+        if one in squeezed and other in squeezed:
+            first, second = sorted((squeezed.index(one), squeezed.index(other)))
+            return first, second
+    return None
+
+
+def _has_edges_above(rows: list[LabelRow], index: int) -> bool:
+    above = _labels(row for row in rows[:index] if len(row.cells) == 2)
+    if index > 0 and index == len(rows) - 1:
+        return True
+    return bool(above) and not above.isdisjoint(_labels(rows[index + 1 :]))
+
+
+def _labels(rows: Iterable[LabelRow]) -> set[str]:
+    return {label for row in rows for label in row.cells[:2]}
+
+
+def stated_header(lines: list[Line]) -> EdgeHeader:
+    """The first line, which the user calls a header. A first column without a name numbers the rows."""
+    splits = (split(lines[0].text, delimiter) for delimiter in DELIMITERS)
+    names = next((names for names in splits if len(names) > 1), ["", ""])
+    ends = (1, 2) if len(names) > 2 and not names[0] else (0, 1)
+    return EdgeHeader(0, names, _known_ends(names) or ends)
+
+
+@attrs.frozen
+class Counts:
+    """The numbers in the first ``rows`` rows, read as the size of the graph."""
+
+    rows: int
+    vertices: int
+    edges: int | None
+
+
+def counts_in(rows: list[LabelRow]) -> Counts | None:
+    """The size of the graph, if the first rows have the form of one: "4 3", "4" and "3", or just "4"."""
+    numbers = [list(map(as_integer, row.cells)) for row in rows[:3]]
+    first, second, third = [*numbers, [], [], []][:3]
+    if not first or first[0] is None or None in first:
+        return None
+    if len(first) == 2:
+        return Counts(1, vertices=first[0], edges=first[1])
+    if len(first) == 1 and len(second) != 1:
+        return Counts(1, vertices=first[0], edges=None)
+    if len(first) == 1 and second[0] is not None and len(third) != 1:
+        return Counts(2, vertices=first[0], edges=second[0])
+    return None
+
+
+def _counts_fit(counts: Counts, body: list[LabelRow]) -> bool:
+    labels = _labels(body)
+    if counts.edges not in (None, len(body)) or counts.vertices < len(labels):
+        return False
+    numbers = [as_integer(label) or 0 for label in labels]
+    return counts.vertices == len(labels) or max(numbers, default=0) <= counts.vertices
+
+
+def remove_counts(rows: list[LabelRow], listing: Listing) -> list[LabelRow]:
+    """The rows below the graph's size. The vertices without an edge go into ``listing``."""
+    counts = counts_in(rows)
+    if counts is None or not _counts_fit(counts, rows[counts.rows :]):
+        raise listing.error(rows[0].line, "these are not the numbers of the vertices and edges that follow")
+    body = rows[counts.rows :]
+    listing.check_size(counts.vertices)
+    listing.details.append("below the size of the graph")
+
+    labels = _labels(body)
+    if len(labels) < counts.vertices:
+        numbers = set(map(as_integer, labels))
+        first = 0 if 0 in numbers else 1
+        everyone = range(first, first + counts.vertices)
+        if not all(number is not None and number in everyone for number in numbers):
+            raise listing.error(
+                rows[0].line, "some vertices have no edge, and so no label. List each on a line"
+            )
+        listing.vertices += [str(number) for number in everyone if number not in numbers]
+    return body
+
+
+def check_not_counts(rows: list[LabelRow], listing: Listing) -> None:
+    counts = counts_in(rows)
+    if counts is None or len(rows) == counts.rows:
+        return
+    body = rows[counts.rows :]
+    labels = _labels(body)
+    alone = [row.cells[0] for row in rows[: counts.rows] if len(row.cells) == 1]
+    if alone and labels.issuperset(alone) and counts.vertices == len(labels):
+        return  # as vertices or as counts, they give the same graph
+
+    as_graph = f"if they belong to the graph, {key('header=no')}"
+    if _counts_fit(counts, body):
+        raise listing.error(
+            rows[0].line,
+            "the first numbers could be the numbers of vertices and edges. "
+            f"If they are, {key('header=counts')}; {as_graph}",
+        )
+    if counts.edges is None and counts.vertices == len(body) and not labels.issuperset(alone):
+        raise listing.error(
+            rows[0].line, f"this could be the number of edges. If it is, {key('header=yes')}; {as_graph}"
+        )
+
+
+def check_not_header(rows: list[LabelRow], listing: Listing) -> None:
+    """Refuse a first row that looks like a header or a title, and warn of one that only might be."""
+    first, *others = rows
+    labels = first.cells[:2]
+    below = _labels(others)
+    text = repr(clip(" ".join(first.cells)))
+    # "source,target" gets here only if one of the words is a vertex, too.
+    is_usual_header = _known_ends(labels) is not None and labels[0].isalpha() and len(labels[0]) > 1
+    if not others or (_shapes(labels) <= _shapes(below) and not is_usual_header):
+        return
+
+    numeric = [all(map(is_integer, row.cells[:2])) for row in rows]
+    titles = numeric.index(True) if True in numeric else 0
+    is_isolated = below.isdisjoint(labels)
+    is_above_numbers = titles > 0 and all(numeric[titles:])
+    if is_above_numbers and titles > 1:
+        raise listing.error(
+            first.line,
+            f"{text} could be a title or name vertices. Begin each line of a title with #; "
+            f"if these lines belong to the graph, {key('header=no')}",
+        )
+
+    if is_usual_header or is_above_numbers or (is_isolated and _looks_like_header(labels, others)):
+        raise listing.error(
+            first.line,
+            f"{text} could be a header or a title, or name vertices. If it is a header or a title, "
+            f"{key('header=yes')}; if it belongs to the graph, {key('header=no')}",
+        )
+    if is_isolated and _shapes(labels).isdisjoint(_shapes(below)):
+        listing.remarks.append(
+            f"line {first.line}, {text}, is read as part of the graph, though it touches no other line. "
+            f"If it is a header, {key('header=yes')}"
+        )
+
+
+def _shapes(labels: Iterable[str]) -> set[str]:
+    """The patterns of the labels, in which "v1" and "v2" agree, and so do "a" and "b"."""
+    shapes = set()
+    for label in labels:
+        if is_integer(label):
+            shapes.add("0")
+        elif len(label) == 1:
+            shapes.add("A" if label.isupper() else "a")
+        else:
+            shapes.add(re.sub(r"\d+", "0", label))
+    return shapes
+
+
+def _style(label: str) -> str:
+    if is_integer(label):
+        return "integer"
+    if any(map(str.isdigit, label)):
+        return "code"
+    if label.isupper():
+        return "capitals"
+    return "small letters" if label.islower() else "name"
+
+
+def _looks_like_header(labels: list[str], others: list[LabelRow]) -> bool:
+    if len(labels) == 1:
+        following = others[0].cells
+        return " " in labels[0] or len(following) > 1 or " " in following[0]
+
+    one, other = map(squeeze, labels)
+    is_numbered = one[:-1] == other[:-1] and one[-1:] + other[-1:] in ("12", "01", "ab", "xy", "ij")
+    if is_numbered or _HEADER_WORDS.search(one) or _HEADER_WORDS.search(other):
+        return True
+
+    # A header stands out where all the labels below it are written in one style.
+    styles = set(map(_style, _labels(others)))
+    return len(styles) == 1 and styles.isdisjoint(map(_style, labels))

@@ -1,18 +1,41 @@
-"""Decides which column of a table is which, from the names and the first rows."""
+"""Finds the header of a table of jobs, and which column is which, from the names and the first rows."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 import attrs
 
-from ..tables import MISSING, TableHeader
+from ...errors import AdvgameError, clip
+from ..tables import (
+    BEGINS_LIKE_A_NUMBER,
+    DELIMITERS,
+    HEADER_WITHIN,
+    MISSING,
+    TableHeader,
+    chosen,
+    header_above_values,
+    header_candidates,
+    split,
+)
 from ..text import squeeze
-from .cells import ELAPSED, is_number
+from .cells import ELAPSED, is_date, is_number, is_partial_date, is_time, is_time_of_day, weekday_of
 from .jobs import Jobs, Reading, option
-from .names import names_a_day, position_of, roles_in, unit_of
-from .timestamps import is_date, is_partial_date, is_time, is_time_of_day, weekday_of
+
+_UNITS = {
+    "ns": "ns nanos nanoseconds",
+    "us": "us µs micros microseconds",
+    "ms": "ms msec millis milliseconds",
+    "s": "s sec secs second seconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "d": "d day days",
+}
+_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
+
+_DELIMITERS_OF = {"csv": ";,", "tsv": "\t", "bed": "\t "}
 
 _CHROMOSOME = re.compile(r"chr[\w.]+", re.IGNORECASE)
 _WEEKDAY_LETTERS = re.compile(r"M?(Tu?)?W?(Th|R)?F?(Sa?)?(Su|U)?")  # as in MWF
@@ -25,6 +48,146 @@ _FOREIGN_WEEKDAY = re.compile(
     re.IGNORECASE,
 )
 _JUST_A_TIME = re.compile(r"(time|hour|at)?\d?")
+
+
+def _role_pattern(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:job|time)?(?:{words})(?:at|time|date|datetime|timestamp|ts)?(?:utc)?")
+
+
+_USUAL = {
+    "start": _role_pattern("start|started|begin|beginning|from"),
+    "end": _role_pattern("end|ended|finish|finished|stop|to|until"),
+    "duration": _role_pattern("duration|elapsed|runtime|length|elapsedraw"),
+}
+# These count only in a header without a usual name. A column "run" is checked by its values, too.
+_RARER = {
+    "start": _role_pattern("starting|chromstart"),
+    "end": _role_pattern("ending|finishing|completiontime|completedat|chromend"),
+    "duration": _role_pattern("executiontime|run"),
+}
+
+_DAY_WORDS = re.compile(
+    r"(?:start|begin|end|exam|event|week)?(?:date|day)s?|dayofweek|dow"
+    r"|datum|dato|wochentag|dag|jour|fecha|d[ií]a|giorno"
+)
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a name such as "startTime (ms)", in lower case."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name)
+    return re.findall(r"[^\W_]+", spaced.lower())
+
+
+def unit_of(name: str) -> str | None:
+    words = words_of(name)
+    if "".join(words) == "elapsedraw":
+        return "s"
+    return _UNIT_OF.get(words[-1]) if len(words) > 1 else None
+
+
+def _without_unit(name: str) -> str:
+    words = words_of(name)
+    if len(words) > 1 and words[-1] in _UNIT_OF:
+        words = [word for word in words[:-1] if word != "in"]
+    return "".join(words)
+
+
+def has_role(name: str, role: str) -> bool:
+    """Whether this is a usual name of a "start", an "end" or a "duration"."""
+    return _USUAL[role].fullmatch(_without_unit(name)) is not None
+
+
+def names_a_day(name: str) -> bool:
+    """Whether the name is like "Date" or "Exam day", and not like "All day" or "Hours per day"."""
+    words = words_of(name)
+    return any(map(_DAY_WORDS.fullmatch, words)) and {"all", "per", "full", "half"}.isdisjoint(words)
+
+
+def position_of(names: Sequence[str], *squeezed: str) -> int | None:
+    """The first column with one of these names."""
+    return next((at for at, name in enumerate(names) if squeeze(name) in squeezed), None)
+
+
+def _columns(names: Sequence[str], roles: list[str], reading: Reading) -> tuple[str, list[int]]:
+    """The first of these roles that an option or a name gives, and the columns that could hold it."""
+    for role in roles:
+        if wanted := getattr(reading, role):
+            return role, chosen(names, wanted)
+    for patterns, role in product((_USUAL, _RARER), roles):
+        found = [at for at, name in enumerate(names) if patterns[role].fullmatch(_without_unit(name))]
+        if found:
+            return role, found
+    return roles[0], []
+
+
+def roles_in(names: Sequence[str], reading: Reading) -> list[tuple[str, list[int]]]:
+    """Two of "start", "end" and "duration", in this order, each with the columns that could hold it."""
+    start = _columns(names, ["start"], reading)
+    if reading.start or (start[1] and not reading.first_column):
+        return [start, _columns(names, ["end", "duration"], reading)]
+    return [_columns(names, ["end"], reading), _columns(names, ["duration"], reading)]
+
+
+def is_sacct(header: TableHeader) -> bool:
+    """Whether this is how Slurm's sacct begins a listing."""
+    if header.delimiter not in "| ":
+        return False
+    has_id = position_of(header.names, "jobid", "jobidraw") is not None
+    return has_id or {"JobName", "Start"} <= set(header.names)
+
+
+def find_header(lines: Sequence[str], jobs: Jobs, reading: Reading) -> TableHeader | None:
+    """The top of the table, if it has the columns of two of a start, an end and a duration."""
+    delimiters = _DELIMITERS_OF.get(reading.format or "", DELIMITERS)
+    wanted = [reading.start, reading.end, reading.duration]
+    numbers = [int(name) for name in wanted if name and name.isdecimal() and len(name) < 10]
+    if len(numbers) == 2 and all(numbers):
+        header = header_above_values(lines, delimiters, [number - 1 for number in numbers], is_time, jobs)
+    else:
+        header = _by_names(lines, delimiters, reading)
+    if header is None:
+        return None
+
+    # sacct never quotes, so a quotation mark in its listing is part of a job's name.
+    could_be_sacct = is_sacct(header) or (header.delimiter == "|" and not header.line)
+    is_quoted = '"' in lines[header.line - 1 if header.line else header.body]
+    if reading.format == "sacct":
+        return attrs.evolve(header, quotes=is_quoted and header.line > 0)
+    return attrs.evolve(header, quotes=is_quoted or not could_be_sacct)
+
+
+def _by_names(lines: Sequence[str], delimiters: str, reading: Reading) -> TableHeader | None:
+    """The first line that names the columns and has a row of data below it, or else the last that does."""
+    found = None
+    for header in header_candidates(lines, delimiters):
+        (_, starts), (_, stops) = roles_in(header.names, reading)
+        if not starts or not stops or len(header.names) < 2:
+            continue
+        if any(BEGINS_LIKE_A_NUMBER.match(header.names[at]) for at in (starts[0], stops[0])):
+            continue
+
+        below = next((line for line in lines[header.body : header.body + HEADER_WITHIN] if line.strip()), "")
+        cell = "".join(split(below, header.delimiter)[starts[0] : starts[0] + 1])
+        if header.ruler or BEGINS_LIKE_A_NUMBER.match(cell) or is_time(cell):
+            return header
+        if found is None or found.line != header.line:
+            found = header
+    return found
+
+
+def no_header(lines: Sequence[str], jobs: Jobs, reading: Reading) -> AdvgameError:
+    """The refusal of a file that is neither SWF nor a table with known columns."""
+    filled = (line.strip() for line in lines if line.strip())
+    first = next(filled, None)
+    if first is None:
+        return AdvgameError(f"{jobs.name} is empty")
+
+    wanted = f"{reading.first_column or 'start'} and {reading.duration or reading.end or 'end (or duration)'}"
+    return AdvgameError(
+        f"{jobs.name}: found no header with the columns {wanted}, and no SWF job; "
+        f"the file begins {clip(first)!r}. Add a header, or give the columns by name or number, as in "
+        f"--start 1 and {option('end', 2)} or --duration 2"
+    )
 
 
 def is_weekday(text: str) -> bool:

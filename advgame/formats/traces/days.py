@@ -15,12 +15,10 @@ from ...errors import AdvgameError, clip
 from ...util.numbers import Number
 from ..tables import chosen
 from ..text import squeeze
-from .cells import DAY, SECONDS
-from .columns import Column, Layout, Sample, lists_weekdays
+from .cells import DAY, SECONDS, date_of, is_date, is_time_of_day, is_timestamp, weekday_of
+from .columns import Column, Layout, Sample, has_role, lists_weekdays, names_a_day
 from .jobs import Jobs, Reading, option
-from .names import has_role, names_a_day
 from .rows import Table
-from .timestamps import date_of, is_date, is_time_of_day, is_timestamp, weekday_of
 
 IGNORE = "ignore"
 

@@ -9,21 +9,17 @@ import attrs
 
 from ...util.numbers import Number
 from ..tables import TableHeader, note_titles
-from .cells import DAY
-from .columns import Layout, choose_columns
+from .cells import DAY, is_compact
+from .columns import Layout, choose_columns, has_role, is_sacct, position_of
 from .days import (
     IGNORE,
     assign_days,
     check_numbers_span_days,
     day_candidates,
 )
-from .header import is_sacct
 from .jobs import LITERAL, Jobs, Kind, Reading, option
-from .names import has_role, position_of
-from .rows import Table, collect, sample_of
-from .steps import StepColumns, find_step_columns, remove_steps
+from .rows import StepColumns, Table, collect, find_step_columns, remove_steps, sample_of
 from .times import TimeReader
-from .timestamps import is_compact
 
 _FORMAT_OF = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "a table with bars"}
 _DIRECTIVES = ("#", "sep=", "track ", "browser ")

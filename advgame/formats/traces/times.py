@@ -8,26 +8,29 @@ import attrs
 
 from ...errors import AdvgameError, clip
 from ...util.numbers import Number
-from .cells import DAY, ELAPSED, SECONDS, Cells, read_elapsed, read_numbers
-from .clocks import are_day_numbers, is_unix_time, likely_units
-from .columns import Column, Layout
-from .days import IGNORE, day_number
-from .jobs import LITERAL, Clock, Jobs, Kind, Reading, option
-from .names import names_a_day
-from .rows import Table
-from .timestamps import (
+from .cells import (
+    DAY,
+    ELAPSED,
+    SECONDS,
+    Cells,
     date_of,
     days_later,
     is_compact,
     is_date,
     is_time_of_day,
     is_timestamp,
+    read_elapsed,
+    read_numbers,
     read_timestamps,
     time_of_day,
     to_utc,
     weekday_of,
     zone_of,
 )
+from .columns import Column, Layout, names_a_day
+from .days import IGNORE, day_number
+from .jobs import LITERAL, Clock, Jobs, Kind, Reading, are_day_numbers, is_unix_time, likely_units, option
+from .rows import Table
 
 _SPREADSHEET_DAYS_TO_1970 = 25569
 _LONGEST_NIGHT = DAY // 2

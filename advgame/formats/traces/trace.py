@@ -17,10 +17,9 @@ from ...problems.conflict.intervals import Interval, IntervalScheduling
 from ...util.files import PathLike, read_text
 from ...util.numbers import Number, tidy
 from ..text import counted, log, suffixes_of
-from .clocks import align
+from .columns import find_header, no_header
 from .delimited import read_table
-from .header import find_header, no_header
-from .jobs import Jobs, Reading, option
+from .jobs import Jobs, Reading, align, option
 from .swf import TIME_FIELDS, is_job, is_other_header, read_swf
 
 _JSON_OR_XML = re.compile(r'\s*(\[\s*[\[{]|\{\s*"|[\[{]\s*$|<\?xml)')
