@@ -23,10 +23,6 @@ _CHOICES = {
     "duration_unit": ("ns", "us", "ms", "s", "min", "h", "d"),
 }
 
-_NUMERIC = (Kind.NUMBERS, Kind.MEASURED)
-_TIMESTAMPS = (Kind.LOCAL, Kind.UTC)
-_ON_DAYS = (Kind.WEEKDAYS, Kind.NUMBERED_DAYS, *_TIMESTAMPS)
-
 
 @attrs.frozen(kw_only=True)
 class Reading:
@@ -84,6 +80,11 @@ class Kind(enum.Enum):
     NUMBERED_DAYS = "times on numbered days"
     LOCAL = "timestamps without a zone"
     UTC = "timestamps with a zone"
+
+
+_NUMERIC = (Kind.NUMBERS, Kind.MEASURED)
+_TIMESTAMPS = (Kind.LOCAL, Kind.UTC)
+_ON_DAYS = (Kind.WEEKDAYS, Kind.NUMBERED_DAYS, *_TIMESTAMPS)
 
 
 @attrs.frozen
