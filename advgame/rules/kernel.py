@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy
-from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic, overload
 
+from ..util.machine_code import machine_code
 from .table import ACCEPT, EARLIER, ORDERS, REJECT, SAME, Case, table_of
 
 # Decisions, as bits of an entry in the array: accept if the request is not affordable, and if it is.
@@ -69,7 +70,9 @@ class Kernel:
             plan = plan[:0]
             planned = numpy.zeros_like(planned)
 
-        profit = _play(
+        # The kernel allocates nothing. No documented option turns off numba's counting of references,
+        # which would cost it two fifths of its speed.
+        profit = machine_code(_play, _nrt=False)(
             starts,
             ends,
             predicted,
@@ -124,19 +127,29 @@ def _as_bits(entry: frozenset[Case]) -> int:
     return bits
 
 
-def _compiled(function: Any) -> Any:
-    # The kernel allocates nothing, so it can do without numba's reference counts, which are slow.
-    try:
-        return numba.njit(cache=True, nogil=True, _nrt=False)(function)
-    except RuntimeError:  # there is nowhere to keep the compiled code
-        return numba.njit(nogil=True, _nrt=False)(function)
-
-
 def _inlined(function: Any) -> Any:
     return numba.njit(inline="always")(function)
 
 
 _at: Any = numpy.uint64  # an unsigned index needs no test for a negative one
+_wide: Any = numpy.int64  # compiled code widens every integer, but under NUMBA_DISABLE_JIT nothing does
+
+
+def _lowest_bit(word: Any) -> int:
+    """The place of the lowest bit that is set."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+def _count_trailing_zeros(_: Any, word: Any) -> Any:
+    def instruction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return word(word), instruction
+
+
+# In compiled code, it is one instruction of the processor.
+_trailing_zeros = intrinsic(_count_trailing_zeros)
+overload(_lowest_bit)(lambda word: lambda word: _trailing_zeros(word))
 
 
 @_inlined
@@ -150,9 +163,9 @@ def _next_end(words: Any, summary: Any, after: int) -> Any:
         while not groups:
             group += 1
             groups = summary[_at(group)]
-        word = (group << 6) + trailing_zeros(groups)
+        word = (group << 6) + _lowest_bit(groups)
         found = words[_at(word)]
-    return (word << 6) + trailing_zeros(found)
+    return (word << 6) + _lowest_bit(found)
 
 
 @_inlined
@@ -182,7 +195,7 @@ def _enter_plan(plan: Any, beyond: int, words: Any, summary: Any, owner: Any) ->
     _insert(words, summary, beyond)
     for index in range(len(plan)):
         owner[_at(plan[index, 1])] = 2 * plan[index, 0]
-        _insert(words, summary, plan[index, 1])
+        _insert(words, summary, _wide(plan[index, 1]))
 
 
 @_inlined
@@ -204,7 +217,7 @@ def _rivals_from(first: int, end: int, most: int, words: Any, summary: Any, owne
 
 @_inlined
 def _debts_among(first: int, rivals: int, words: Any, summary: Any, in_debt: Any) -> int:
-    debts = in_debt[_at(first)] * min(rivals, 1)
+    debts = _wide(in_debt[_at(first)]) * min(rivals, 1)
     rival = first
     for _ in range(rivals - 1):
         rival = _next_end(words, summary, rival)
@@ -212,7 +225,6 @@ def _debts_among(first: int, rivals: int, words: Any, summary: Any, in_debt: Any
     return debts  # type: ignore[no-any-return]
 
 
-@_compiled
 def _play(
     starts: Any,
     ends: Any,
@@ -229,9 +241,9 @@ def _play(
 ) -> int:
     """A branch here is mispredicted so often that truth values are used as numbers wherever they can be."""
     words, summary, owner, slot_words, slot_summary, in_debt = memory
-    _enter_plan(plan, points + 1, words, summary, owner)
+    _enter_plan(plan, _wide(points + 1), words, summary, owner)
     if uses_credit:
-        _enter_plan(plan, points + 1, slot_words, slot_summary, owner)
+        _enter_plan(plan, _wide(points + 1), slot_words, slot_summary, owner)
 
     cap = decisions.shape[1] - 1
     profit = 0
@@ -241,11 +253,11 @@ def _play(
             continue
 
         # Only the first interval that ends after the request's start can be the first to overlap it.
-        start = starts[index]
-        end = ends[index]
+        start = _wide(starts[index])
+        end = _wide(ends[index])
         first = _next_end(words, summary, start)
         first_start = owner[_at(first)] >> 1
-        rivals = numpy.int64(first_start < end)
+        rivals = _wide(first_start < end)
         if (rivals & owner[_at(first)]) | ((first < end) & (not takes_overhang)):
             continue
 

@@ -6,6 +6,7 @@ Text is far quicker to build than Z3's Python objects, and is its own export.
 from __future__ import annotations
 
 import math
+import signal
 import time
 from collections.abc import Iterable, Sequence
 
@@ -134,7 +135,12 @@ class Session:
         self._solver.set("timeout", milliseconds)
 
         began = time.monotonic()
-        answer = self._solver.check()
+        try:
+            answer = self._solver.check()
+        finally:
+            # Z3 puts Python's handler of Ctrl-C back in a way that lets a blocking read go on.
+            if hasattr(signal, "siginterrupt"):
+                signal.siginterrupt(signal.SIGINT, True)
         if answer == self._z3.sat:
             self._model = self._solver.model()
             return True

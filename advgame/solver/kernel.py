@@ -15,6 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from ..util.machine_code import machine_code
+
 HOLDING_BITS = 17
 
 # What is known of a position, from the adversary's side.
@@ -328,10 +330,7 @@ def compiled() -> Search:
     import numba
 
     for helper in (opt, count, preferred, to_come, has_failed, may_fail, failures_below, finish):
-        numba.extending.register_jitable(_nrt=False)(helper)
+        numba.extending.register_jitable(helper)
     for step in (recall, remember, enter, try_next_request, try_next_answer):
-        numba.extending.register_jitable(_nrt=False)(step)
-    try:
-        return Search(*map(numba.njit(cache=True, _nrt=False), INTERPRETED))
-    except RuntimeError:  # There is nowhere to keep it.
-        return Search(*map(numba.njit(_nrt=False), INTERPRETED))
+        numba.extending.register_jitable(step)
+    return Search(*map(machine_code, INTERPRETED))

@@ -85,3 +85,20 @@ def test_ctrl_c_is_not_a_time_limit(monkeypatch, logic):
             Session(pigeons(14), logic).satisfiable(60)
     finally:
         timer.cancel()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+def test_ctrl_c_still_interrupts_a_read_after_z3_has_run():
+    Session(pigeons(2)).satisfiable()
+    reading, writing = os.pipe()
+    ctrl_c = threading.Timer(0.1, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
+    rescue = threading.Timer(5, os.write, (writing, b"x"))
+    ctrl_c.start()
+    rescue.start()
+    with pytest.raises(KeyboardInterrupt):
+        os.read(reading, 1)
+    was_rescued = not rescue.is_alive() or rescue.finished.wait(0.1)
+    rescue.cancel()
+    os.close(reading)
+    os.close(writing)
+    assert not was_rescued

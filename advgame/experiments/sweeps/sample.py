@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy
 
 from ...game.instance import Instance
 from ...problems.conflict.intervals import Interval, IntervalScheduling
+from ...util.machine_code import machine_code
 from ..isolation import game_seed
 
 
@@ -87,7 +88,7 @@ class Split:
         numbering = self._by_all_points if reads_starts else self._by_ends
         plan = numpy.empty((len(self.jobs) + 1, 2), numpy.int32)
         planned = numpy.zeros(self.n + 1, numpy.bool_)  # the last entry takes the jobs that do not arrive
-        size, error = _compiled(_plan_and_error)(
+        size, error = machine_code(_plan_and_error)(
             numbering.starts, numbering.ends, self.position, self.rank, negatives, positives, plan, planned
         )
         game = (
@@ -110,7 +111,7 @@ class Split:
     def _longest_cover(self, included: Any) -> int:
         lengths = numpy.where(included, self.jobs[:, 1] - self.jobs[:, 0], 0)
         best = numpy.zeros(self._by_ends.points + 1, lengths.dtype)
-        function = _longest_cover if lengths.dtype == object else _compiled(_longest_cover)
+        function = _longest_cover if lengths.dtype == object else machine_code(_longest_cover)
         return int(function(self._by_ends.starts, self._by_ends.ends, lengths, best))
 
     @cached_property
@@ -180,13 +181,3 @@ def _plan_and_error(
         plan[index, 1] = ends[job]
         planned[position[job]] = True
     return size, error
-
-
-@cache
-def _compiled(function: Callable[..., Any]) -> Any:
-    import numba
-
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # nowhere to keep it
-        return numba.njit(nogil=True)(function)
