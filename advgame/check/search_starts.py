@@ -41,12 +41,10 @@ def _instance_of(start: object) -> Instance:
     if not isinstance(start, str | os.PathLike):
         raise AdvgameError(f"start_from takes instances and names of files, not {clip(repr(start))}")
 
-    data = read_document(start)
-    if data["format"] == transcript.FORMAT:
+    kind, data = read_document(start, (transcript.FORMAT, counterexample.FORMAT))
+    if kind == transcript.FORMAT:
         instance: Instance = transcript.game_from_data(data, str(start), None).instance
         return instance
-    if data["format"] != counterexample.FORMAT:
-        raise AdvgameError(f"{start} is neither a counterexample nor a transcript, so it has no game")
 
     with reading(start):
         prediction = labels_from_data(data["prediction"])

@@ -23,16 +23,15 @@ from ..problems.serialization import (
     labels_to_data,
     problem_from_data,
     problem_to_data,
-    version_for,
 )
-from ..util.documents import plain, reading, write_document
+from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import Number, exact, tidy, whole
 from .claim import Claim
 from .reproducer import Expression, expression_of, script
 from .trial import Trial, judged, values_of
 
-FORMAT = "advgame-counterexample"
+FORMAT = Format("advgame-counterexample", version=3)
 
 
 class Loop(NamedTuple):
@@ -125,7 +124,7 @@ class Counterexample(Instance, Scored, Displayed):
 
     def save(self, path: PathLike) -> None:
         """Write it as JSON, for ``replay``."""
-        write_document(path, FORMAT, counterexample_to_data(self), version_for(self.problem))
+        write_document(path, FORMAT, counterexample_to_data(self))
 
 
 def loop_words(found: Counterexample) -> str:

@@ -15,10 +15,9 @@ from ..experiments.tournaments.results import Results
 from ..experiments.tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from ..problems.conflict.measures import MeasureLike
 from ..report.citation import to_latex
-from ..util.documents import read_document
 from ..util.files import PathLike, as_path, write_text
 from . import records
-from .replay import check_evidence, is_store
+from .replay import check_evidence, is_store, read_saved
 
 _log = logging.getLogger("advgame")
 
@@ -69,11 +68,11 @@ def _is_sqlite(source: PathLike) -> bool:
 
 
 def _saved_paragraph(source: PathLike, error: MeasureLike) -> str:
-    data = read_document(source)
-    if data["format"] == records.FORMAT:
+    kind, data = read_saved(source)
+    if kind == records.FORMAT:
         return to_latex(records.record_from_data(data, str(source)))
     # Evidence is checked here and now, so the versions that vouch for it are the present ones.
-    return to_latex(check_evidence(data, str(source), error), records.present_versions())
+    return to_latex(check_evidence(kind, data, str(source), error), records.present_versions())
 
 
 def _stored_at(place: Path) -> Results | StoredSweep:

@@ -22,19 +22,18 @@ from ..problems.conflict.measures import MEASURES, measure_name
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import order_key
 from ..problems.general.problem import OnlineProblem
-from ..problems.general.serialization import value_from_data, value_to_data
-from ..problems.serialization import labels_to_data, problem_to_data
+from ..problems.serialization import label_to_data, labels_to_data, problem_to_data
 from ..report.citation import to_latex, verdict_paragraph
 from ..report.figures import pictures_of
 from ..report.parts import Picture
 from ..report.sections import Content, contents_of
-from ..util.documents import plain, reading, write_document
+from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
 from .options import LISTS_OF_REQUESTS
 from .provenance import Provenance, provenance_of, provenance_of_player
 
-FORMAT = "advgame-verdict"
+FORMAT = Format("advgame-verdict", version=2)
 
 ROLES: dict[str, type[Player]] = {"algorithm": Algorithm, "adversary": Adversary}
 
@@ -91,10 +90,7 @@ def _general_option_data(name: str, value: Any) -> dict[str, Any]:
     """In an ``OnlineProblem`` a prediction or a request is any value. The key "value" marks it as such."""
     if name != "prediction":
         value = sorted(value, key=order_key)
-    data = value_to_data(value)
-    if value_from_data(data) != value:
-        raise AdvgameError(f"a record cannot hold {clip(repr(value))} as {name}, which is not plain data")
-    return {"value": data}
+    return {"value": label_to_data(value)}
 
 
 def _option_data(name: str, value: Any) -> Any:
@@ -217,14 +213,20 @@ def _require(value: object, kind: Any, message: str) -> None:
         raise ValueError(message)
 
 
+def cited_verdict(record: Record) -> Verdict:
+    """The verdict as a paper has it. A built-in player is named by the spec that ``replay`` runs."""
+    code = record.question.code
+    subject = next((code[role].spec for role in ROLES if role in code), None) or record.verdict.subject
+    if "adversary" in code:
+        # Out of context, "holds for star8" would read as a claim about an algorithm.
+        subject = f"the games of the adversary {subject}"
+    return attrs.evolve(record.verdict, subject=subject)
+
+
 @to_latex.register
 def _record_paragraph(record: Record) -> str:
-    fingerprints = [(code.name, code.fingerprint) for code in record.question.code.values()]
-    verdict = record.verdict
-    if "adversary" in record.question.code:
-        # Out of context, "holds for star8" would read as a claim about an algorithm.
-        verdict = attrs.evolve(verdict, subject=f"the games of the adversary {verdict.subject}")
-    return verdict_paragraph(verdict, record.versions, fingerprints)
+    fingerprints = [(code.spec or code.name, code.fingerprint) for code in record.question.code.values()]
+    return verdict_paragraph(cited_verdict(record), record.versions, fingerprints)
 
 
 @contents_of.register

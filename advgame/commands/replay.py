@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -16,7 +16,7 @@ from ..check.unbounded import certificate as proofs
 from ..check.unbounded.proof_checker import check_proof
 from ..claims import counterexample
 from ..claims.claim import Claim
-from ..claims.counterexample import Counterexample, counterexample_from_data
+from ..claims.counterexample import Counterexample
 from ..claims.coverage import Coverage, reading_notes
 from ..claims.sequence_scope import SequenceScope
 from ..claims.verdict import HOLDS, REFUTED, Verdict
@@ -30,10 +30,10 @@ from ..problems.conflict.measures import MeasureLike, as_measure, measure_name
 from ..problems.conflict.problem import Problem
 from ..report.json_output import to_data
 from ..report.terminal import Terminal, show
+from ..solver import certificates
 from ..solver.certificate_checker import check_certificate
-from ..solver.certificates import certificate_from_data
 from ..solver.players import SolvedAdversary
-from ..util.documents import read_document, reading
+from ..util.documents import Format, read_document, reading
 from ..util.files import PathLike, as_path
 from ..util.limits import Progress
 from . import records
@@ -81,16 +81,16 @@ def replay(
             f"say which game of {path} to replay, with --game and a number from the column game of games.csv"
         )
 
-    data = read_document(path)
+    kind, data = read_saved(path)
     place = str(path)
-    if data["format"] == records.FORMAT:
+    if kind == records.FORMAT:
         given = {"player": player, "problem": problem, "error": error}
         limits = {"timeout": timeout, "workers": workers, "progress": progress}
         return rerun(records.record_from_data(data, place), place, given | limits)
 
     if player is not None or problem is not None:
         _log.warning(f"{place} is checked by what it holds; the player or problem that you gave is not run")
-    return check_evidence(data, place, error)
+    return check_evidence(kind, data, place, error)
 
 
 def is_store(path: PathLike) -> bool:
@@ -98,26 +98,22 @@ def is_store(path: PathLike) -> bool:
     return as_path(path).is_dir() or str(path).endswith(".sqlite")
 
 
+def read_saved(path: PathLike) -> tuple[Format, dict[str, Any]]:
+    """Read evidence or a record."""
+    return read_document(path, (*EVIDENCE, records.FORMAT))
+
+
 def check_evidence(
-    data: Mapping[str, Any], place: str, error: MeasureLike
+    kind: Format, data: Mapping[str, Any], place: str, error: MeasureLike
 ) -> Game | Counterexample | Verdict:
-    """Check a transcript, a counterexample or a certificate, none of which needs a player's code."""
-    if data["format"] == transcript.FORMAT:
-        return transcript.game_from_data(data, place, error)
-    if data["format"] == counterexample.FORMAT:
-        return counterexample_from_data(data, place, error)
-
     began = time.monotonic()
-    if data["format"] == proofs.FORMAT:
-        verdict = _check_proof(data, place)
-    elif data["format"] == potentials.FORMAT:
-        verdict = _check_potential(data, place)
-    else:
-        verdict = _check_adversary(data, place, error)
-    return attrs.evolve(verdict, seconds=time.monotonic() - began)
+    checked = EVIDENCE[kind](data, place, error)
+    if isinstance(checked, Verdict):
+        return attrs.evolve(checked, seconds=time.monotonic() - began)
+    return checked
 
 
-def _check_proof(data: Mapping[str, Any], place: str) -> Verdict:
+def _check_proof(data: Mapping[str, Any], place: str, _: MeasureLike) -> Verdict:
     proof = proofs.proof_from_data(data, place)
     count = check_proof(proof, place)
 
@@ -133,7 +129,7 @@ def _check_proof(data: Mapping[str, Any], place: str) -> Verdict:
     )
 
 
-def _check_potential(data: Mapping[str, Any], place: str) -> Verdict:
+def _check_potential(data: Mapping[str, Any], place: str, _: MeasureLike) -> Verdict:
     tables = potentials.tables_from_data(data, place)
     count = check_potential(tables, place)
 
@@ -159,7 +155,7 @@ def _check_potential(data: Mapping[str, Any], place: str) -> Verdict:
 
 
 def _check_adversary(data: Mapping[str, Any], place: str, error: MeasureLike) -> Verdict:
-    certificate = certificate_from_data(data, place)
+    certificate = certificates.certificate_from_data(data, place)
     if certificate.error.startswith("custom:") and error is None:
         raise AdvgameError(f"{place} uses the error measure {certificate.error}; give it with --error")
     with reading(place):
@@ -178,6 +174,16 @@ def _check_adversary(data: Mapping[str, Any], place: str, error: MeasureLike) ->
         leaves=tuple(leaves),
         adversary=SolvedAdversary(certificate, leaves),
     )
+
+
+# The formats that are checked by what they hold, without a player's code. Only a record is run again.
+EVIDENCE: dict[Format, Callable[[Mapping[str, Any], str, MeasureLike], Game | Counterexample | Verdict]] = {
+    transcript.FORMAT: transcript.game_from_data,
+    counterexample.FORMAT: counterexample.counterexample_from_data,
+    certificates.FORMAT: _check_adversary,
+    proofs.FORMAT: _check_proof,
+    potentials.FORMAT: _check_potential,
+}
 
 
 @attrs.frozen

@@ -26,7 +26,7 @@ from ..util.documents import reading
 from .checks import CHECKS, RECORDED
 from .options import LISTS_OF_REQUESTS
 from .provenance import has_changed, is_built_in
-from .records import NOT_OPTIONS, ROLES, Question, Record, question_of, record_to_data
+from .records import NOT_OPTIONS, ROLES, Question, Record, cited_verdict, question_of, record_to_data
 
 
 def record(check: Callable[..., Verdict], /, *arguments: Any, **options: Any) -> Record:
@@ -88,9 +88,8 @@ class Rerun(Displayed):
 
     @property
     def scope_changed(self) -> bool:
-        """Whether the scope or the assumptions are worded differently from the recorded ones."""
-        then = self.recorded.verdict
-        return (then.scope, then.assumptions) != (self.verdict.scope, self.verdict.assumptions)
+        """Whether anything else that ``export`` cites, such as the subject or the scope, differs."""
+        return _wording(self.recorded) != _wording(self.present)
 
     @property
     def code_changed(self) -> bool | None:
@@ -107,6 +106,21 @@ class Rerun(Displayed):
 
     def __repr__(self) -> str:
         return f"<Rerun {self.status}: {' '.join(_comparison(self))}>"
+
+
+def _wording(record: Record) -> dict[str, str]:
+    """All that a paragraph says of a verdict, beside the result."""
+    verdict = record.verdict
+    # A built-in player that was given as an object is run again by its spec, which is another name for it.
+    if any(code.name == verdict.subject for code in record.question.code.values()):
+        verdict = cited_verdict(record)
+    return {
+        "subject": subject_words(verdict),
+        "claim": record.question.claim or verdict.claim,
+        "scope": verdict.scope,
+        "list of assumptions": "; ".join(verdict.assumptions),
+        "reason": "" if verdict.status == UNKNOWN else verdict.reason,  # How far a check gets may vary.
+    }
 
 
 def _code_changes(rerun: Rerun) -> dict[str, bool | None]:
@@ -239,8 +253,11 @@ def _comparison(rerun: Rerun) -> list[str]:
         else:
             sentences.append(f"The code of the {what} is the same.")
 
-    if rerun.scope_changed and not rerun.result_changed:
-        sentences.append(f"The recorded scope differs. It is, for {subject_words(then)}: {then.scope}.")
+    if not rerun.result_changed:
+        today = _wording(rerun.present)
+        for part, text in _wording(rerun.recorded).items():
+            if text != today[part]:
+                sentences.append(f"The recorded {part} differs. It is: {text or 'none'}.")
     if rerun.recorded.versions != rerun.present.versions:
         versions = "advgame {advgame}, Python {python} and Z3 {z3}".format_map(rerun.recorded.versions)
         sentences.append(f"The record was made with {versions}.")

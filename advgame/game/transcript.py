@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,19 +12,23 @@ from ..errors import AdvgameError, Discrepancy, clip
 from ..problems.conflict.measures import MEASURES, Measure, MeasureLike, eta
 from ..problems.conflict.sets import Request
 from ..problems.general.problem import OnlineProblem
-from ..problems.general.serialization import Input, played_problem_to_data, value_from_data, value_to_data
+from ..problems.general.serialization import (
+    Input,
+    SavedProblem,
+    played_problem_to_data,
+    value_from_data,
+    value_to_data,
+)
 from ..problems.serialization import (
     decision_from_data,
     decision_to_data,
-    label_from_data,
     label_to_data,
     labels_from_data,
     labels_to_data,
     problem_from_data,
     problem_to_data,
-    version_for,
 )
-from ..util.documents import plain, reading, write_document
+from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
 from .engine import Match, seeded_coins
@@ -33,7 +38,9 @@ from .offers import checked_prediction
 from .players import Algorithm
 from .record import Game, OnlineGame, decisions_of
 
-FORMAT = "advgame-transcript"
+FORMAT = Format("advgame-transcript", version=3)
+
+_log = logging.getLogger("advgame")
 
 
 def save_transcript(game: Game, path: PathLike) -> None:
@@ -50,7 +57,7 @@ def save_transcript(game: Game, path: PathLike) -> None:
     """
     if not isinstance(game, Game):
         raise AdvgameError(f"save_transcript takes a game and then a path, not {clip(repr(game))} first")
-    write_document(path, FORMAT, game_to_data(game), version_for(game.problem))
+    write_document(path, FORMAT, game_to_data(game))
 
 
 def game_to_data(game: Game) -> dict[str, Any]:
@@ -92,12 +99,11 @@ def game_from_data(data: Mapping[str, Any], place: str, error: MeasureLike = Non
         problem = problem_from_data(data["problem"])
         if isinstance(problem, OnlineProblem):
             prediction = value_from_data(data["prediction"])
-            requests = [value_from_data(move["request"]) for move in data["moves"]]
             answers = [value_from_data(move["action"]) for move in data["moves"]]
         else:
             prediction = labels_from_data(data["prediction"])
-            requests = [label_from_data(move["request"]) for move in data["moves"]]
             answers = [decision_from_data(move, other_keys={"request"}) for move in data["moves"]]
+        requests = [value_from_data(move["request"]) for move in data["moves"]]
         prediction = checked_prediction(problem, prediction)
         stated = {key: exact(data[key], key) for key in ("alg", "opt", "eta")}
         names = (str(data["algorithm"]), str(data["adversary"]))
@@ -124,6 +130,10 @@ def play_answers(
     """The game in which the algorithm answers as recorded."""
     if len(answers) != len(instance.requests):
         raise ValueError("there must be one answer for each request")
+    if isinstance(instance.problem, SavedProblem):
+        instance.problem.fall_back_on_stated_opt(answers, instance.requests)
+        if instance.problem.stated_opt is not None:
+            _log.warning("OPT is as stated, and was not computed: only the game's own moves were saved")
     match = Match(_Recorded(answers), instance, measure)
     match.names = names
     return match.run(*seeded_coins(0))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -18,9 +17,15 @@ from .conflict.intervals import IntervalScheduling
 from .conflict.matching import Matching
 from .conflict.position import Accept
 from .conflict.problem import Problem, check_flag
-from .conflict.sets import Request, order_key
+from .conflict.sets import Request
 from .general.problem import OnlineProblem
-from .general.serialization import VERSION, general_problem_from_data, is_general_data, whole_problem_to_data
+from .general.serialization import (
+    general_problem_from_data,
+    is_general_data,
+    value_from_data,
+    value_to_data,
+    whole_problem_to_data,
+)
 
 _ON_GRAPHS: dict[str, type[GraphProblem]] = {
     "paths": DisjointPaths,
@@ -30,26 +35,12 @@ _ON_GRAPHS: dict[str, type[GraphProblem]] = {
 
 
 def label_to_data(label: Any) -> Any:
-    """A request, vertex or route as JSON. Tuples become lists."""
-    if label is None or isinstance(label, str | int | float):
-        return label
-    if isinstance(label, numbers.Integral):
-        return int(label)
-    if isinstance(label, tuple | range):
-        return [label_to_data(part) for part in label]
-    if isinstance(label, frozenset):
-        return {"set": [label_to_data(part) for part in sorted(label, key=order_key)]}
-    raise AdvgameError(
-        f"cannot save {clip(repr(label))}: use numbers, strings, tuples or frozensets as labels"
-    )
-
-
-def label_from_data(data: Any) -> Any:
-    """The label that ``label_to_data`` wrote."""
-    if isinstance(data, dict):
-        return frozenset(map(label_from_data, data["set"]))
-    if isinstance(data, list):
-        return tuple(map(label_from_data, data))
+    """A request, vertex or route as JSON. It must read back as itself, since a game is played on it again."""
+    if isinstance(label, range):
+        label = tuple(label)
+    data = value_to_data(label)
+    if value_from_data(data) != label:
+        raise AdvgameError(f"cannot save {clip(repr(label))}: use numbers, strings, tuples or frozensets")
     return data
 
 
@@ -60,7 +51,7 @@ def labels_to_data(labels: Iterable[Any]) -> list[Any]:
 def labels_from_data(data: Any) -> list[Any]:
     if not isinstance(data, list):
         raise AdvgameError(f"expected a list, not {clip(repr(data))}")
-    return [label_from_data(item) for item in data]
+    return [value_from_data(item) for item in data]
 
 
 def decision_to_data(answer: bool | Accept | None) -> dict[str, Any]:
@@ -86,12 +77,7 @@ def decision_from_data(data: Mapping[str, Any], other_keys: Collection[str] = ()
         raise ValueError(f"{data} rejects, and so can have no route and revoke nothing")
 
     revoke = tuple(labels_from_data(data.get("revoke", [])))
-    return Accept(route=label_from_data(data.get("route")), revoke=revoke)
-
-
-def version_for(problem: Problem | OnlineProblem) -> int:
-    """The format version of a file that holds this problem."""
-    return VERSION if isinstance(problem, OnlineProblem) else 1
+    return Accept(route=value_from_data(data.get("route")), revoke=revoke)
 
 
 def problem_to_data(problem: Problem | OnlineProblem, used: Iterable[Request]) -> dict[str, Any]:

@@ -12,20 +12,20 @@ from ..problems.base import backend_of
 from ..problems.conflict.position import Accept
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request
+from ..problems.general.serialization import value_from_data
 from ..problems.serialization import (
     decision_from_data,
     decision_to_data,
-    label_from_data,
     label_to_data,
     labels_from_data,
     labels_to_data,
     problem_from_data,
     problem_to_data,
 )
-from ..util.documents import plain, reading
+from ..util.documents import Format, plain, reading
 from ..util.numbers import Number, exact
 
-FORMAT = "advgame-certificate"
+FORMAT = Format("advgame-certificate", version=2)
 
 
 class Scores(NamedTuple):
@@ -113,7 +113,7 @@ def _node_from_data(data: Mapping[str, Any], problem: Problem, count: int) -> No
         if answer in branches:
             raise ValueError(f"the decision of {branch} has two branches")
         branches[answer] = target
-    return Node(problem.normalize(label_from_data(data["request"])), branches)
+    return Node(problem.normalize(value_from_data(data["request"])), branches)
 
 
 def _answer_from_data(branch: Mapping[str, Any], problem: Problem) -> Accept | None:

@@ -5,24 +5,22 @@ from __future__ import annotations
 import contextlib
 import json
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import AdvgameError, clip
 from .files import PathLike, read_text, write_text
 
-# The newest version of each format. A file gets the oldest that can hold it, so that more releases read it.
-VERSIONS = {
-    "advgame-transcript": 2,
-    "advgame-counterexample": 2,
-    "advgame-certificate": 1,
-    "advgame-proof": 1,
-    "advgame-potential": 1,
-    "advgame-verdict": 1,
-}
 MAX_DOCUMENT_BYTES = 512 * 2**20
+
+
+class Format(NamedTuple):
+    """A kind of file, with its newest version. That one is written, and all up to it are read."""
+
+    name: str
+    version: int
 
 
 def plain(value: object) -> Any:
@@ -35,18 +33,18 @@ def plain(value: object) -> Any:
     return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
 
 
-def write_document(path: PathLike, kind: str, body: Mapping[str, Any], version: int = 1) -> None:
+def write_document(path: PathLike, kind: Format, body: Mapping[str, Any]) -> None:
     """Write one key a line, which keeps small files readable and large ones compact."""
-    document = {"format": kind, "version": version, **body}
+    document = {"format": kind.name, "version": kind.version, **body}
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
-    """Read a file of this format, or of any format of advgame, and check its version."""
+def read_document(path: PathLike, kinds: Iterable[Format]) -> tuple[Format, dict[str, Any]]:
+    """Read a file of one of these formats, and check its version."""
     document = _read_json(path)
 
-    wanted = [kind] if kind else list(VERSIONS)
+    wanted = {kind.name: kind for kind in kinds}
     found = document.get("format") if isinstance(document, dict) else None
     if not isinstance(found, str) or found not in wanted:
         raise AdvgameError(f"{path} has the format {clip(repr(found))}, not {' or '.join(wanted)}")
@@ -54,12 +52,12 @@ def read_document(path: PathLike, kind: str | None = None) -> dict[str, Any]:
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise AdvgameError(f"{path} is damaged: its version must be an integer, not {clip(repr(version))}")
-    if version > VERSIONS[found]:
+    if version > wanted[found].version:
         raise AdvgameError(
             f"{path} has version {clip(repr(version))}, "
-            f"and this advgame reads up to {VERSIONS[found]}; upgrade it"
+            f"and this advgame reads up to {wanted[found].version}; upgrade it"
         )
-    return dict(document)
+    return wanted[found], dict(document)
 
 
 def _read_json(path: PathLike) -> Any:

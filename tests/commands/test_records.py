@@ -174,7 +174,7 @@ def test_a_player_that_the_file_names_is_never_run(spec):
         ({"code": {}}, "'algorithm' is missing"),
         ({"code": {"algorithm": {"name": 1}}}, "the name of its algorithm must be text"),
         ({"versions": {}}, "'advgame' is missing"),
-        ({"version": 2}, "upgrade"),
+        ({"version": 99}, "upgrade"),
     ],
 )
 def test_a_damaged_record_is_refused_and_runs_nothing(changes, message):
@@ -252,3 +252,21 @@ def test_record_takes_the_function_and_not_its_verdict():
 def test_what_makes_no_paragraph_is_refused(source, target, message):
     with pytest.raises(AdvgameError, match=message):
         advgame.export(source, target)
+
+
+@pytest.mark.parametrize(
+    "change", [{"subject": "greedy"}, {"reason": "it is optimal"}, {"assumptions": ["nothing"]}], ids=str
+)
+def test_all_that_export_cites_is_compared(change):
+    record(advgame.solve, IntervalScheduling(1), "ALG >= OPT").save("saved.json")
+    assert not replay("saved.json").scope_changed
+    Path("saved.json").write_text(json.dumps(json.loads(Path("saved.json").read_text()) | change))
+    assert replay("saved.json").scope_changed
+
+
+def test_export_names_the_player_that_replay_runs():
+    record(verify, "trust-greedy", IntervalScheduling(1), CLAIM).save("saved.json")
+    Path("saved.json").write_text(json.dumps(json.loads(Path("saved.json").read_text()) | {"subject": "crs"}))
+    advgame.export("saved.json", "saved.tex")
+    assert "holds for trust{-}greedy." in Path("saved.tex").read_text()
+    assert replay("saved.json").scope_changed

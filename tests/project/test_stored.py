@@ -1,5 +1,6 @@
 """Files that a release has written must open in every later one. Samples are never changed, only added."""
 
+import datetime
 import json
 import shutil
 import sqlite3
@@ -38,6 +39,47 @@ def test_a_certificate_of_version_1():
     verdict = replay(SAMPLES / "certificate-v1.json")
     assert verdict.status == "refuted"
     assert advgame.forces(verdict.adversary, "eta >= 1 and ALG <= OPT - 2*eta")
+
+
+HALF = Fraction(1, 2)
+
+
+class Points(advgame.Problem):
+    def requests(self):
+        return [0, HALF, 1]
+
+    def conflict(self, a, b):
+        return abs(a - b) < 1
+
+
+def test_the_versions_that_hold_fractions_as_requests():
+    assert replay(SAMPLES / "transcript-v3.json").requests == (HALF, 0, 1)
+    assert replay(SAMPLES / "counterexample-v3.json").requests[0] == HALF
+    assert replay(SAMPLES / "certificate-v2.json").status == "refuted"
+    again = replay(SAMPLES / "verdict-v2.json", problem=Points())
+    assert (again.status, again.result_changed) == ("holds", False)
+    assert again.present.question.options["among"] == again.recorded.question.options["among"]
+
+
+def test_fractions_as_requests_are_saved(tmp_path):
+    instance = Instance(Points(), [HALF], [HALF, 0, 1])
+    advgame.save_transcript(advgame.play("greedy", instance), tmp_path / "game.json")
+    stored = advgame.tournament(["greedy"], [instance], workers=1)
+    for game in (replay(tmp_path / "game.json"), stored.replay(stored.games[0])):
+        assert (game.requests, list(game.prediction), game.alg, game.opt) == ((HALF, 0, 1), [HALF], 1, 2)
+
+
+def test_a_request_that_would_not_read_back_is_refused(tmp_path):
+    class Dates(advgame.Problem):
+        def requests(self):
+            return [datetime.date(2020, 1, 1)]
+
+        def conflict(self, a, b):
+            return True
+
+    game = advgame.play("greedy", Instance(Dates(), [], Dates().requests()))
+    with pytest.raises(AdvgameError, match="cannot save datetime"):
+        advgame.save_transcript(game, tmp_path / "game.json")
 
 
 def test_a_scenario_of_version_1():

@@ -62,4 +62,4 @@ def test_a_bad_document_is_refused_with_its_cause(tmp_path, monkeypatch, text, m
     path = tmp_path / "game.json"
     path.write_text(text)
     with pytest.raises(AdvgameError, match=message):
-        documents.read_document(path)
+        documents.read_document(path, [documents.Format("advgame-transcript", 1)])

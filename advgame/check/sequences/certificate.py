@@ -15,11 +15,11 @@ from ...problems.general.opt_table import OptTable
 from ...problems.general.problem import OnlineProblem
 from ...problems.general.serialization import value_from_data, value_to_data, whole_problem_to_data
 from ...problems.serialization import problem_from_data
-from ...util.documents import plain, reading, write_document
+from ...util.documents import Format, plain, reading, write_document
 from ...util.files import PathLike
 from ...util.numbers import Number, exact, whole
 
-FORMAT = "advgame-potential"
+FORMAT = Format("advgame-potential", version=1)
 
 
 class Answer(NamedTuple):

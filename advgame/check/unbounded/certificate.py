@@ -9,12 +9,12 @@ import attrs
 
 from ...claims.claim import Claim
 from ...rules.table import table_of
-from ...util.documents import plain, reading, write_document
+from ...util.documents import Format, plain, reading, write_document
 from ...util.files import PathLike
 from ...util.numbers import Number, exact
 from .linear import linear_claim
 
-FORMAT = "advgame-proof"
+FORMAT = Format("advgame-proof", version=1)
 
 
 @attrs.frozen(kw_only=True, repr=False)

@@ -21,7 +21,7 @@ from ...problems.conflict.measures import MEASURES, MeasureLike, eta
 from ...problems.conflict.position import Accept
 from ...problems.general.problem import OnlineProblem
 from ...problems.general.serialization import value_from_data
-from ...problems.serialization import label_from_data, labels_from_data, problem_from_data
+from ...problems.serialization import labels_from_data, problem_from_data
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text, writing
 from .standings import Standing, Tally, ranked
@@ -199,7 +199,7 @@ def _answers_in(record: Record) -> list[bool | Accept]:
     answers: list[bool | Accept] = []
     for accepted, route, revoked in json.loads(record.decisions):
         if accepted:
-            answers.append(Accept(route=label_from_data(route), revoke=labels_from_data(revoked)))
+            answers.append(Accept(route=value_from_data(route), revoke=labels_from_data(revoked)))
         else:
             answers.append(False)
     return answers

@@ -21,7 +21,6 @@ from .built_in.base import words_of
 from .moves import MoveTable, Option, State, shown, spelled
 from .problem import OnlineProblem
 
-VERSION = 2  # of every format, once it holds a general problem
 MAX_SAVED_MOVES = 200_000
 
 _TABLE = "moves"
@@ -48,7 +47,7 @@ class Opaque:
 
 def value_to_data(value: Any) -> Any:
     """A state, request, action, hint or prediction as JSON. Equal sets give equal data."""
-    if value is None or isinstance(value, bool | str):
+    if value is None or type(value) is int or isinstance(value, bool | str):
         return value
     if isinstance(value, numbers.Rational):
         number = plain(Fraction(int(value.numerator), int(value.denominator)))
@@ -218,7 +217,8 @@ class SavedProblem(OnlineProblem):
         self.hints = value_from_data(data["hints"])
         self.initial = states[0]
         self.listed = list(map(value_from_data, data["requests"]))
-        self.stated_opt = exact(data["opt"], "opt") if "opt" in data else None
+        self._opt_in_file = exact(data["opt"], "opt") if "opt" in data else None
+        self.stated_opt: Number | None = None
 
         self.errors = None
         if "errors" in data:
@@ -233,6 +233,15 @@ class SavedProblem(OnlineProblem):
                 (value_from_data(action), member(states, target), exact(amount, "an amount"))
                 for action, target, amount in options
             ]
+
+    def fall_back_on_stated_opt(self, actions: Sequence[Action], arrivals: Sequence[Arrival]) -> None:
+        """Take the file's OPT if it has no moves but those of this game, so that OPT cannot be computed."""
+        if self._opt_in_file is None:
+            return
+        backend = backend_of(self)
+        played = _rows_of_one_game(backend, list(map(backend.request_of, arrivals)), actions)
+        if sum(map(len, played.values())) == sum(map(len, self.rows.values())):
+            self.stated_opt = self._opt_in_file
 
     def requests(self) -> Iterable[Request]:
         return self.listed

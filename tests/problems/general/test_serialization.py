@@ -84,12 +84,22 @@ def test_a_game_with_objects_of_a_users_class_replays(tmp_path):
     assert repr(read.moves) == repr(game.moves)
 
 
-def test_a_game_with_too_many_states_keeps_its_own_moves(tmp_path, monkeypatch):
+def test_a_game_with_too_many_states_keeps_its_own_moves(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(serialization, "MAX_SAVED_MOVES", 10)
     game = play(MoveToFront(), Instance(ListUpdate(3), None, [2, 1, 2, 0]))
     read = again(game, tmp_path)
     assert (read.alg, read.opt) == (game.alg, game.opt)
     assert [move.opt for move in read.moves] == [None] * 4
+    assert "OPT is as stated" in caplog.text
+
+
+@pytest.mark.parametrize("opt", [0, 40])
+def test_a_stated_opt_does_not_count_where_the_file_has_the_moves(tmp_path, opt):
+    data = json.loads((SAMPLES / "transcript-v2.json").read_text())
+    data["opt"] = data["problem"]["opt"] = opt
+    (tmp_path / "edited.json").write_text(json.dumps(data))
+    with pytest.raises(Discrepancy, match=f"states opt = {opt}"):
+        replay(tmp_path / "edited.json")
 
 
 def test_two_values_with_one_repr_are_refused(tmp_path, monkeypatch):
@@ -105,11 +115,6 @@ def test_a_whole_problem_has_opt_on_every_input():
         read = problem_from_data(json.loads(json.dumps(whole_problem_to_data(problem))))
         for requests in all_inputs(problem, 3):
             assert read.opt(requests) == problem.opt(requests)
-
-
-def test_a_conflict_game_keeps_version_1(tmp_path):
-    save_transcript(play("greedy", "dyadic:m=2"), tmp_path / "game.json")
-    assert json.loads((tmp_path / "game.json").read_text())["version"] == 1
 
 
 def test_a_transcript_of_version_2():
