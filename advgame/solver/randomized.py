@@ -19,8 +19,8 @@ from ..problems.conflict.universe import Universe
 from ..util.numbers import Number, tidy
 from ..workers.payload import Payload
 from .automaton import HoldingAutomaton
-from .corners import Corner, corners_from
 from .exact_lp import Program, Row
+from .ratio_program import Corner, corners_from
 
 Input: TypeAlias = tuple[Request, ...]
 Flow: TypeAlias = dict[int, list[int]]  # For each holding, variables that add up to its probability.

@@ -14,9 +14,9 @@ from ...problems.general.backend import Arrival
 from ...problems.general.moves import State, shown
 from ...util.numbers import Number, tidy
 from ...workers.payload import Payload
-from ..corners import Corner, corners_from
 from ..exact_lp import Program, Row
 from ..randomized import MAX_VARIABLES, Best
+from ..ratio_program import Corner, corners_from
 from .inputs import Input, InputGraph, arrivals_of
 from .tasks import Setting
 
