@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterable, Sequence
 
 from ..errors import LimitReached
+from ..util.numbers import Number, tidy
 
 TRUE = "true"
 FALSE = "false"
@@ -37,6 +38,10 @@ class Formula:
     def integer(self, name: str | None = None) -> str:
         """A new integer variable."""
         return self._declare(name, "Int")
+
+    def real(self) -> str:
+        """A new real variable."""
+        return self._declare(None, "Real")
 
     def _declare(self, name: str | None, sort: str) -> str:
         name = name or f"v{len(self.lines)}"
@@ -168,3 +173,8 @@ class Session:
         """The value of an integer variable in the last model."""
         constant = self._z3.Int(variable, self._context)
         return int(self._model.eval(constant, model_completion=True).as_long())
+
+    def fraction(self, variable: str) -> Number:
+        """The value of a real variable in the last model."""
+        constant = self._z3.Real(variable, self._context)
+        return tidy(self._model.eval(constant, model_completion=True).as_fraction())

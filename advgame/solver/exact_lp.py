@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from ..errors import LimitReached
+from ..smt.formula import Formula, Session
 from ..util.numbers import Number, tidy
-from .simplex import Tableau
 
 Row: TypeAlias = Mapping[int, Number]  # The weight of each variable.
 
@@ -65,7 +65,7 @@ class Program:
                     "that can be solved without it. Use fewer requests, or profits that differ less"
                 ) from None
 
-        optimum = self._by_simplex(objective)
+        optimum = self._by_z3(objective)
         if not self.proves(objective, optimum):
             raise LimitReached("the solution of the linear program could not be confirmed")
         return optimum
@@ -82,23 +82,30 @@ class Program:
             return vertex
         raise LimitReached("the solution from HiGHS could not be confirmed in exact fractions")
 
-    def _by_simplex(self, objective: Row) -> Optimum:
-        # An equation is two inequalities. The second is left out where the origin would break it, which is
-        # harmless if the optimum meets it anyway; proves() sees to that.
-        rows = [constraint.row for constraint in self.constraints]
-        bounds = [constraint.bound for constraint in self.constraints]
-        opposites = {}
-        for number, (row, bound, equal) in enumerate(self.constraints):
-            if equal and bound == 0:
-                opposites[number] = len(rows)
-                rows.append({variable: -weight for variable, weight in row.items()})
-                bounds.append(0)
+    def _by_z3(self, objective: Row) -> Optimum:
+        """Ask for what ``proves`` tests: feasible values and prices that have the same worth."""
+        formula = Formula()
+        values = [formula.real() for _ in range(self.size)]
+        prices = [formula.real() for _ in self.constraints]
 
-        primal, prices = Tableau(self.size, rows, bounds, objective).solve()
-        dual = prices[: len(self.constraints)]
-        for number, opposite in opposites.items():
-            dual[number] -= prices[opposite]
-        return Optimum(primal, dual)
+        columns: list[dict[int, Number]] = [{} for _ in values]
+        for number, (row, bound, equal) in enumerate(self.constraints):
+            formula.require(f"({'=' if equal else '<='} {_sum(row, values)} {_term(bound)})")
+            if not equal:
+                formula.require(f"(>= {prices[number]} 0)")
+            for variable, weight in row.items():
+                columns[variable][number] = weight
+
+        for variable, column in enumerate(columns):
+            formula.require(f"(>= {values[variable]} 0)")
+            formula.require(f"(>= {_sum(column, prices)} {_term(objective.get(variable, 0))})")
+
+        bounds = {number: constraint.bound for number, constraint in enumerate(self.constraints)}
+        formula.require(f"(>= {_sum(objective, values)} {_sum(bounds, prices)})")
+        session = Session(formula, "QF_LRA")
+        if not session.satisfiable():
+            raise LimitReached("the linear program has no optimum")
+        return Optimum(list(map(session.fraction, values)), list(map(session.fraction, prices)))
 
     def _run_highs(self, objective: Row) -> None:
         import highspy
@@ -181,6 +188,15 @@ class Program:
             for variable, weight in constraint.row.items():
                 costs[variable] += weight * price
         return all(cost >= objective.get(variable, 0) for variable, cost in enumerate(costs))
+
+
+def _term(number: Number) -> str:
+    return f"(/ {number.numerator} {number.denominator})"
+
+
+def _sum(row: Row, names: Sequence[str]) -> str:
+    products = [f"(* {_term(weight)} {names[index]})" for index, weight in row.items()]
+    return f"(+ 0 {' '.join(products)})"
 
 
 def _succeed(status: object, task: str) -> None:

@@ -29,7 +29,8 @@ from ..util.numbers import Number, exact, tidy, whole
 from ..workers.deadline import DeadlinePool
 from ..workers.payload import Payload
 from .general.trade_offs import NO_PREDICTION, GeneralInputs, trade_off
-from .randomized import Best, Input, Inputs, best_randomized
+from .randomized import Inputs, best_randomized
+from .ratio_program import Best, Input
 
 MAX_REQUESTS = 6  # This is the limit for all inputs in every order.
 MAX_SORTED_REQUESTS = 10

@@ -4,28 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import permutations
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import attrs
 
-from ..errors import AdvgameError, LimitReached
+from ..errors import LimitReached
 from ..problems.base import backend_of
 from ..problems.conflict.intervals import IntervalScheduling
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request, RequestSet
 from ..problems.conflict.universe import Universe
-from ..util.numbers import Number, tidy
+from ..util.numbers import Number
 from ..workers.payload import Payload
 from .automaton import HoldingAutomaton
 from .exact_lp import Program, Row
-from .ratio_program import Corner, corners_from
+from .ratio_program import MAX_VARIABLES, Best, Input, RatioProgram
 
-Input: TypeAlias = tuple[Request, ...]
 Flow: TypeAlias = dict[int, list[int]]  # For each holding, variables that add up to its probability.
 
-MAX_VARIABLES = 300_000
 MAX_HOLDINGS = 20_000
 
 
@@ -77,65 +74,16 @@ class Inputs:
         return self.prediction == set(requests)
 
 
-class Best(NamedTuple):
-    """The best ratio, the corners of the frontier, and a distribution of inputs that proves the ratio."""
-
-    ratio: Number
-    corners: list[Corner]
-    hard_inputs: dict[Input, Number]
-
-
 def best_randomized(payload: Payload) -> Best:
     inputs: Inputs = payload.open()
-    return _RatioProgram(inputs).solve()
+    program = RatioProgram(minimizes=False)
+    for requests, profit in _expected_profits(program, inputs):
+        program.add_input(requests, profit, inputs.opt(requests), is_predicted=inputs.is_predicted(requests))
+    best = program.best_ratio()
+    return best._replace(corners=program.corners(best.ratio))
 
 
-class _RatioProgram:
-    """On each input, E[ALG] ≥ robustness · OPT. On a predicted one, also E[ALG] ≥ consistency · OPT."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.program = Program()
-        self.robustness = self.program.variable()
-        self.consistency = self.program.variable()
-        self.program.add({self.consistency: 1}, 1)
-        self.constraint_of: dict[Input, int] = {}
-        self.has_predicted_input = False
-
-        for requests, profit in _expected_profits(self.program, inputs):
-            opt = inputs.opt(requests)
-            if opt == 0:
-                continue
-            minus_profit = {variable: -weight for variable, weight in profit.items()}
-            self.constraint_of[requests] = self.program.add({**minus_profit, self.robustness: opt}, 0)
-            if inputs.is_predicted(requests):
-                self.program.add({**minus_profit, self.consistency: opt}, 0)
-                self.has_predicted_input = True
-        if not self.constraint_of:
-            raise AdvgameError("OPT is 0 on every input, so there is no ratio")
-
-    def solve(self) -> Best:
-        primal, dual = self.program.maximize({self.robustness: 1})
-        ratio = primal[self.robustness]
-
-        # By duality, the prices of the inputs are a distribution on which no algorithm does better.
-        prices = {requests: dual[number] for requests, number in self.constraint_of.items() if dual[number]}
-        total = sum(prices.values())
-        hard_inputs = {requests: tidy(Fraction(price) / total) for requests, price in prices.items()}
-        if not self.has_predicted_input:
-            return Best(ratio, [], hard_inputs)
-
-        most_consistent = self.program.maximize({self.consistency: 1}).primal[self.consistency]
-        left = Corner(robustness=0, consistency=most_consistent)
-        right = Corner(robustness=ratio, consistency=0)
-        return Best(ratio, corners_from(left, right, self._best_point), hard_inputs)
-
-    def _best_point(self, robustness_weight: Number, consistency_weight: Number) -> Corner:
-        objective = {self.robustness: robustness_weight, self.consistency: consistency_weight}
-        primal = self.program.maximize(objective).primal
-        return Corner(primal[self.robustness], primal[self.consistency])
-
-
-def _expected_profits(program: Program, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+def _expected_profits(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
     """Add the variables that describe an algorithm, and yield each input with E[ALG] in terms of them."""
     problem = inputs.problem
     if inputs.sequence is not None and isinstance(problem, IntervalScheduling) and not problem.revocable:
@@ -161,15 +109,13 @@ def _profits_of_intervals(program: Program, problem: Problem, sequence: Input) -
         yield sequence[:length], profit_so_far
 
 
-def _profits_of_flows(program: Program, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+def _profits_of_flows(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
     """Use one variable for each input, holding before its last request, and decision on that request."""
     universe = Universe(inputs.problem, inputs.requests())
     holdings = HoldingAutomaton(universe, MAX_HOLDINGS)
-    certain = program.variable()
-    program.add({certain: 1}, 1, equal=True)
 
     # Inputs share the variables of their common prefix, so the algorithm cannot see the future.
-    flows: dict[Input, Flow] = {(): {0: [certain]}}
+    flows: dict[Input, Flow] = {(): {0: [program.certain]}}
     for sequence in inputs.longest():
         for length in range(1, len(sequence) + 1):
             prefix = sequence[:length]

@@ -93,7 +93,7 @@ def test_the_status_of_highs_is_read(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_exact_simplex_agrees_with_highs(seed):
+def test_z3_agrees_with_highs(seed):
     def value(scale):
         chance = random.Random(seed)
         program = Program()

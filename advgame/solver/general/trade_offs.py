@@ -23,8 +23,7 @@ from ...problems.general.backend import Arrival
 from ...util.numbers import Number, tidy
 from ...workers.deadline import DeadlinePool
 from ..constants import best_ratio_of, or_unbounded, ratio_claim
-from ..randomized import Best
-from ..ratio_program import Corner
+from ..ratio_program import Best, Corner
 from .flows import best_curve, best_ratio
 from .verdicts import GeneralSolver
 
