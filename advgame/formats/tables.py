@@ -26,7 +26,7 @@ MISSING = frozenset(
     {"", "none", "unknown", "null", "nan", "nat", "na", "n/a", "#n/a", "-", "–", "—", "\\n", "invalid"}
 )
 
-_COMMENT = re.compile(rf'("[^"]*")|^sep=.*|(?!{SPREADSHEET_ERROR.pattern})#.*')
+_COMMENT = re.compile(rf'("[^"]*")|^(?:sep=|```).*|(?!{SPREADSHEET_ERROR.pattern})#.*')
 _HEXADECIMAL = re.compile(r"\d*[a-f][\da-f]*", re.IGNORECASE)
 
 Record = tuple[int, list[str]]  # the number of a row's first line, and its cells
@@ -75,7 +75,7 @@ def read_column(
     content = read_text(path, long_lines=True)
     file = InputFile(content)
     written = content.text.split("\n")
-    lines = [_COMMENT.sub(r"\1", line) if "#" in line or "=" in line else line for line in written]
+    lines = [_COMMENT.sub(r"\1", line) if "#" in line or not line[:1].isdigit() else line for line in written]
     wanted = "1" if column in (None, "all") else str(column)
     delimiter = delimiter_of(lines)
 
@@ -98,6 +98,8 @@ def read_column(
     for line, cells in rows:
         if not count and header is None and wanted.isdecimal():
             _check_first_row(first_rows, top, position, file)
+        if not count and position >= max(len(top.names), *(len(cells) for _, cells in first_rows)):
+            raise file.error(line, f"there is no column {position + 1}")
         for cell in cells if column in (None, "all") else cells[position : position + 1] or [""]:
             count += 1
             yield line, cell

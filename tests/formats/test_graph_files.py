@@ -44,6 +44,7 @@ XML_PATH = (
 PATHS = {
     "plain": "# a path\n1 2\n2 3 # the last\n",
     "utf-16": "Source;Target\r\n1;2\r\n\r\n2;3\r\n".encode("utf-16"),
+    "not directed": "# Directed: no\n# Undirected graph\n1 2\n2 3\0\n" + "# a remark\n" * 20,
     "respelt numbers": "```\ntarget,source\n1,2E+00\n2.0,3\n```\n",
     "attributes": "1 2 {}\n2 3 {'weight': 2}\n",
     "weights": "1 2 0.5\n2 3 1\n",
@@ -221,6 +222,7 @@ BROKEN = {
     "a spreadsheet's error": ("1,2\n#REF!,3\n", "line 2: #REF!"),
     "an open quote": ('1,2\n"a\nb",3\n', "line 2: a quotation mark"),
     "points of a grid": ("(0, 0),(0, 1),{}\n(0, 1),(1, 1),{}\n", "line 1: .*bracket"),
+    "no targets": ("source,target\nAnn,\nBo Ray,\n", "line 2: .*not split as the header is"),
     "a blank end": ("1,2\n,3\n", "line 2: .*one is blank"),
     "another delimiter": ("Ann,Bob\nBob,Cy\nCy Dan\nAnn,Cy\n", "line 3: the other lines are split by commas"),
     "a dash among spaces": ("1 2\n2 3\n3-4\n", "line 3: the other lines"),

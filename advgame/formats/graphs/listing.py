@@ -35,6 +35,8 @@ _CHOICES = {"format": tuple(FORMATS), "header": ("yes", "no", "counts"), "direct
 
 # A spreadsheet may write 2 as 2.0 or 2E+00.
 _INTEGER = re.compile(r"[-+]?[0-9]{1,40}(\.0+)?|[0-9](\.[0-9]{1,20})?[eE]\+?[0-9]{1,2}")
+# Control codes, soft hyphens, and marks without a width. Joiners stay, since they change what is shown.
+_INVISIBLE = re.compile(r"[\0-\x08\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069]")
 _PADDED = re.compile(r"[-+]?0[0-9]")
 
 
@@ -138,8 +140,7 @@ def tidy_labels(listing: Listing) -> None:
     """Make one vertex of labels that differ only invisibly: in their spaces, or in how accents are coded."""
     tidy = {}
     for label in dict.fromkeys(listing.vertices):
-        visible = "".join(letter for letter in label if unicodedata.category(letter) != "Cf")
-        tidy[label] = " ".join(unicodedata.normalize("NFC", visible).split())
+        tidy[label] = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", label)).split())
     odd = [label for label in tidy if tidy[label] != label]
     if not odd:
         return

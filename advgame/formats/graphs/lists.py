@@ -81,6 +81,10 @@ def _below_header(rows: list[LabelRow], header: EdgeHeader, listing: Listing) ->
                 listing.note_directions("the type of this edge says", row.line)
             # A row that is too short for its first end gets a blank one, which is refused later.
             labels = [row.cells[at] for at in header.ends if at < len(row.cells)]
+            if len(labels) == 1 and len(rows[header.index].cells) < len(header.names):
+                raise listing.error(
+                    row.line, "this line has one vertex, and the others are not split as the header is"
+                )
             body.append(LabelRow(row.line, labels or [""]))
     return body
 

@@ -16,9 +16,7 @@ from .listing import Listing, as_integer, is_integer, key
 
 _COMMENTS = ("#", "%", "sep=", "```", "//")
 # As the headers of SNAP's and KONECT's files say it.
-_DIRECTED = re.compile(
-    r"\s*[#%]+\s*(asym\b|directed(\s+(graph|network)\b|\s*(:\s*(true|yes|1)\s*)?$))", re.IGNORECASE
-)
+_DIRECTED = re.compile(r"\s*[#%]+\s*(asym|directed)\b(?!\s+by\b|\s*[:=]\s*(false|no|0))", re.IGNORECASE)
 _ATTRIBUTES = re.compile(r"(?<=\S)[\s,;|]+\"?\{(['\"].*)?\}\"?$")  # as networkx writes them after an edge
 _REMARK = re.compile(r"\s#(\s|$)")
 

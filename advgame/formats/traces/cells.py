@@ -17,7 +17,7 @@ import attrs
 
 from ...errors import AdvgameError, clip
 from ...util.numbers import Number, tidy
-from .jobs import Clock, Jobs, Kind, Reading, option
+from .jobs import ClockKind, Jobs, Reading, TraceClock, option
 
 DAY = 86400
 SECONDS: dict[str, Number] = {
@@ -300,14 +300,14 @@ def zone_of(reading: Reading) -> zoneinfo.ZoneInfo | None:
         ) from None
 
 
-def read_timestamps(cells: Cells, reading: Reading) -> tuple[list[Number], Clock]:
+def read_timestamps(cells: Cells, reading: Reading) -> tuple[list[Number], TraceClock]:
     """Seconds since 1970. Without an offset or a time zone, the clock is taken never to change."""
     zone = zone_of(reading)
     if zone is None and all(map(_PLAIN_ISO.fullmatch, cells.texts)):
         # A short cut for the usual spelling. What it cannot read, such as 24:00, goes the long way.
         try:
             moments = map(datetime.datetime.fromisoformat, cells.texts)
-            return [int((moment - _EPOCH).total_seconds()) for moment in moments], Clock(Kind.LOCAL)
+            return [int((moment - _EPOCH).total_seconds()) for moment in moments], TraceClock(ClockKind.LOCAL)
         except ValueError:
             pass
 
@@ -335,7 +335,7 @@ def read_timestamps(cells: Cells, reading: Reading) -> tuple[list[Number], Clock
         order: partial(_timestamp, order=order, stated=bool(reading.dates), zone=zone) for order in orders
     }
     values = cells.agreed(readers, doubt="the day and the month could come in either order", key="dates")
-    return values, Clock(Kind.UTC if zone or True in first_line else Kind.LOCAL)
+    return values, TraceClock(ClockKind.UTC if zone or True in first_line else ClockKind.LOCAL)
 
 
 def _timestamp(text: str, *, order: str, stated: bool, zone: zoneinfo.ZoneInfo | None) -> Number:

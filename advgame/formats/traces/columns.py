@@ -243,7 +243,7 @@ class Sample:
 
 
 @attrs.frozen
-class Column:
+class TimeColumn:
     """A column of times, with the unit that its name states and the column that has its days."""
 
     position: int
@@ -259,11 +259,16 @@ class Layout:
     """
 
     header: TableHeader
-    start: Column
-    stop: Column
+    start: TimeColumn
+    stop: TimeColumn
     start_role: str
     stop_role: str
     chromosome: int | None
+
+    @property
+    def moments(self) -> list[TimeColumn]:
+        """The columns that hold points in time."""
+        return [self.start, self.stop] if self.stop_role == "end" else [self.start]
 
     def __str__(self) -> str:
         label = self.header.label
@@ -286,7 +291,7 @@ def choose_columns(sample: Sample, jobs: Jobs, reading: Reading) -> Layout:
             header.line or 1, f"{header.label(start)} is both the {start_role} and the {stop_role}"
         )
 
-    stop_column = Column(stop, unit_of(header.names[stop]))
+    stop_column = TimeColumn(stop, unit_of(header.names[stop]))
     if stop_role == "end":
         stop_column = _time_column(sample, stop, taken=start)
     elif not reading.duration and not reading.duration_unit:
@@ -321,15 +326,15 @@ def _choose(sample: Sample, candidates: list[int], role: str, jobs: Jobs) -> int
     raise jobs.error(header.line, f"{labels} could each be the {role}. Choose with {advice}")
 
 
-def _time_column(sample: Sample, position: int, *, taken: int) -> Column:
+def _time_column(sample: Sample, position: int, *, taken: int) -> TimeColumn:
     """A column of dates takes its times from the next one, if that is called just "time", or nothing."""
     names = sample.header.names
     following = position + 1
     if following < len(names) and following != taken and is_date(sample.first(position)):
         is_unnamed = _JUST_A_TIME.fullmatch(squeeze(names[following]))
         if is_unnamed and is_time_of_day(sample.first(following)):
-            return Column(following, day=position)
-    return Column(position, unit_of(names[position]))
+            return TimeColumn(following, day=position)
+    return TimeColumn(position, unit_of(names[position]))
 
 
 def _check_run(sample: Sample, position: int, jobs: Jobs) -> None:

@@ -16,9 +16,9 @@ from ...util.numbers import Number
 from ..tables import chosen
 from ..text import squeeze
 from .cells import DAY, SECONDS, date_of, is_date, is_time_of_day, is_timestamp, weekday_of
-from .columns import Column, Layout, Sample, has_role, lists_weekdays, names_a_day
+from .columns import Layout, Sample, TimeColumn, has_role, lists_weekdays, names_a_day
 from .jobs import Jobs, Reading, option
-from .rows import Table
+from .rows import JobRows
 
 IGNORE = "ignore"
 
@@ -34,7 +34,7 @@ def day_candidates(sample: Sample, layout: Layout, jobs: Jobs, reading: Reading)
     if reading.day == IGNORE:
         return []
 
-    has_time_of_day = any(is_time_of_day(sample.first(column.position)) for column in _moments(layout))
+    has_time_of_day = any(is_time_of_day(sample.first(column.position)) for column in layout.moments)
     if not has_time_of_day and not _within_a_day(sample, layout):
         return []
     if reading.day:
@@ -48,10 +48,6 @@ def day_candidates(sample: Sample, layout: Layout, jobs: Jobs, reading: Reading)
     return [at for at in days if not _BOOKKEEPING.search(names[at].lower())]
 
 
-def _moments(layout: Layout) -> list[Column]:
-    return [layout.start, layout.stop] if layout.stop_role == "end" else [layout.start]
-
-
 def _within_a_day(sample: Sample, layout: Layout) -> bool:
     """Whether the first starts are numbers that are small enough to be times of day."""
     limit = DAY / SECONDS[layout.start.unit or "s"]
@@ -62,9 +58,11 @@ def _within_a_day(sample: Sample, layout: Layout) -> bool:
     return bool(starts) and max(starts) <= limit
 
 
-def assign_days(table: Table, layout: Layout, candidates: list[int], jobs: Jobs, reading: Reading) -> Layout:
+def assign_days(
+    table: JobRows, layout: Layout, candidates: list[int], jobs: Jobs, reading: Reading
+) -> Layout:
     """The layout with a day for each column of times of day, if the table has one."""
-    timed = [column for column in _moments(layout) if is_time_of_day(table.first(column.position))]
+    timed = [column for column in layout.moments if is_time_of_day(table.first(column.position))]
     if reading.day == IGNORE or not (timed or reading.day):
         return layout
 
@@ -95,7 +93,7 @@ def _has_date_and_time(text: str) -> bool:
     return is_timestamp(text) and date_of(text) != text
 
 
-def _on_day(column: Column, day: int | None) -> Column:
+def _on_day(column: TimeColumn, day: int | None) -> TimeColumn:
     return column if day == column.position else attrs.evolve(column, day=day)
 
 
@@ -103,7 +101,9 @@ def _stem(name: str) -> str:
     return re.sub("date|day|time", "", squeeze(name))
 
 
-def _own_day(table: Table, layout: Layout, column: Column, role: str, candidates: list[int]) -> int | None:
+def _own_day(
+    table: JobRows, layout: Layout, column: TimeColumn, role: str, candidates: list[int]
+) -> int | None:
     """A day that belongs to one column, as "End Date" to "End Time"."""
     if column.day is not None:
         return column.day
@@ -119,7 +119,7 @@ def _own_day(table: Table, layout: Layout, column: Column, role: str, candidates
 
 
 def _shared_day(
-    table: Table, layout: Layout, candidates: list[int], jobs: Jobs, reading: Reading
+    table: JobRows, layout: Layout, candidates: list[int], jobs: Jobs, reading: Reading
 ) -> int | None:
     """The one column that gives the day of a whole row."""
     header = layout.header
@@ -156,7 +156,7 @@ def _is_the_rows_day(name: str, first: str) -> bool:
     return not name or names_a_day(name) or weekday_of(first) is not None
 
 
-def _which_day(table: Table, layout: Layout, rivals: list[int], jobs: Jobs) -> AdvgameError:
+def _which_day(table: JobRows, layout: Layout, rivals: list[int], jobs: Jobs) -> AdvgameError:
     labels = " or ".join(map(layout.header.label, rivals))
     readable = [at + 1 for at in rivals if is_readable_day(table.first(at))]
     advice = f"Choose with {option('day', *readable)}" if readable else "Write the date in one column"
@@ -177,7 +177,7 @@ def day_number(text: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def _check_periods(table: Table, layout: Layout, day: int, candidates: list[int], jobs: Jobs) -> None:
+def _check_periods(table: JobRows, layout: Layout, day: int, candidates: list[int], jobs: Jobs) -> None:
     """Refuse weekdays of several weeks, and numbered days of several months."""
     first = table.first(day)
     if weekday_of(first) is None and day_number(first) is None:
@@ -193,7 +193,7 @@ def _check_periods(table: Table, layout: Layout, day: int, candidates: list[int]
             )
 
 
-def _check_not_recurring(table: Table, layout: Layout, candidates: list[int], jobs: Jobs) -> None:
+def _check_not_recurring(table: JobRows, layout: Layout, candidates: list[int], jobs: Jobs) -> None:
     """Refuse a course that meets on some weekdays from one date to another. It is not one long interval."""
     for at in candidates:
         for line, text in zip(table.lines, table.columns[at], strict=True):
@@ -206,7 +206,12 @@ def _check_not_recurring(table: Table, layout: Layout, candidates: list[int], jo
 
 
 def check_numbers_span_days(
-    table: Table, layout: Layout, candidates: list[int], starts: list[Number], ends: list[Number], jobs: Jobs
+    table: JobRows,
+    layout: Layout,
+    candidates: list[int],
+    starts: list[Number],
+    ends: list[Number],
+    jobs: Jobs,
 ) -> None:
     """Refuse small numbers beside a column of days, if rows of different days would conflict."""
     by_start = sorted(range(len(starts)), key=starts.__getitem__)
@@ -223,7 +228,7 @@ def check_numbers_span_days(
 
 
 def _numbers_on_days(
-    table: Table, layout: Layout, position: int, line: int, latest: Number, jobs: Jobs
+    table: JobRows, layout: Layout, position: int, line: int, latest: Number, jobs: Jobs
 ) -> AdvgameError:
     advice = "write the times like 09:30"
     if is_readable_day(table.first(position)):

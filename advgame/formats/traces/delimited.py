@@ -17,8 +17,8 @@ from .days import (
     check_numbers_span_days,
     day_candidates,
 )
-from .jobs import LITERAL, Jobs, Kind, Reading, option
-from .rows import StepColumns, Table, collect, find_step_columns, remove_steps, sample_of
+from .jobs import LITERAL, NUMERIC, ClockKind, Jobs, Reading, option
+from .rows import JobRows, StepColumns, collect, find_step_columns, remove_steps, sample_of
 from .times import TimeReader
 
 _FORMAT_OF = {",": "CSV", ";": "CSV with semicolons", "\t": "TSV", "|": "a table with bars"}
@@ -57,11 +57,11 @@ def read_table(lines: Sequence[str], header: TableHeader, jobs: Jobs, reading: R
         return
 
     starts, ends = TimeReader(table, layout, jobs, reading).read()
-    if days and jobs.clock.is_numeric:
+    if days and jobs.clock.kind in NUMERIC:
         check_numbers_span_days(table, layout, days, starts, ends, jobs)
     if zone is not None:
         _check_one_zone(table, header, zone, jobs, reading)
-    if not reading.times and not jobs.clock.is_numeric and layout.stop_role == "end":
+    if not reading.times and jobs.clock.kind not in NUMERIC and layout.stop_role == "end":
         _check_order(table, starts, ends, jobs)
     _keep_positive_lengths(table, layout, starts, ends, jobs)
 
@@ -103,7 +103,7 @@ def _read_plain(lines: Sequence[str], layout: Layout, jobs: Jobs) -> bool:
     return True
 
 
-def _check_whole_days(table: Table, layout: Layout, days: list[int], jobs: Jobs) -> None:
+def _check_whole_days(table: JobRows, layout: Layout, days: list[int], jobs: Jobs) -> None:
     """Refuse a row that has days but no times, as calendars write an event that lasts all day."""
     names = layout.header.names
     no_start, no_stop = (set(table.missing(column.position)) for column in (layout.start, layout.stop))
@@ -121,7 +121,7 @@ def _check_whole_days(table: Table, layout: Layout, days: list[int], jobs: Jobs)
             )
 
 
-def _check_order(table: Table, starts: list[Number], ends: list[Number], jobs: Jobs) -> None:
+def _check_order(table: JobRows, starts: list[Number], ends: list[Number], jobs: Jobs) -> None:
     """Refuse a row that has no length only if its times mean what they say, such as 12:30 to 1:45."""
     for line, start, end in zip(table.lines, starts, ends, strict=True):
         if end < start < end + DAY or (start == end and start % DAY == 0):
@@ -132,7 +132,7 @@ def _check_order(table: Table, starts: list[Number], ends: list[Number], jobs: J
             )
 
 
-def _remove_incomplete(table: Table, layout: Layout, positions: list[int], jobs: Jobs) -> None:
+def _remove_incomplete(table: JobRows, layout: Layout, positions: list[int], jobs: Jobs) -> None:
     lines = table.remove(index for at in positions for index in table.missing(at))
     if lines:
         start = "a start" if layout.start_role == "start" else "an end"
@@ -140,7 +140,7 @@ def _remove_incomplete(table: Table, layout: Layout, positions: list[int], jobs:
         jobs.skipped[f"without {start} or {stop}"] += lines
 
 
-def _settle_missing_days(table: Table, layout: Layout, jobs: Jobs) -> Layout:
+def _settle_missing_days(table: JobRows, layout: Layout, jobs: Jobs) -> Layout:
     """Deal with the rows that have times but no day."""
     header = layout.header
     for position in dict.fromkeys([layout.start.day, layout.stop.day]):
@@ -164,9 +164,9 @@ def _settle_missing_days(table: Table, layout: Layout, jobs: Jobs) -> Layout:
     return layout
 
 
-def _check_one_zone(table: Table, header: TableHeader, position: int, jobs: Jobs, reading: Reading) -> None:
+def _check_one_zone(table: JobRows, header: TableHeader, position: int, jobs: Jobs, reading: Reading) -> None:
     """Refuse times without an offset, beside a column that puts them in several zones."""
-    if jobs.clock.kind in (Kind.NUMBERS, Kind.MEASURED, Kind.UTC) or reading.timezone:
+    if jobs.clock.kind in (*NUMERIC, ClockKind.UTC) or reading.timezone:
         return
     if len(table.distinct(position)) > 1:
         raise jobs.error(
@@ -177,7 +177,7 @@ def _check_one_zone(table: Table, header: TableHeader, position: int, jobs: Jobs
 
 
 def _keep_positive_lengths(
-    table: Table, layout: Layout, starts: list[Number], ends: list[Number], jobs: Jobs
+    table: JobRows, layout: Layout, starts: list[Number], ends: list[Number], jobs: Jobs
 ) -> None:
     unusable = []
     for index, (line, start, end) in enumerate(zip(table.lines, starts, ends, strict=True)):

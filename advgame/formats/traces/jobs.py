@@ -70,7 +70,7 @@ def option(name: str, *values: object) -> str:
 LITERAL = option("times", "literal")
 
 
-class Kind(enum.Enum):
+class ClockKind(enum.Enum):
     """What the times of a file are. All but plain numbers are held in seconds."""
 
     NUMBERS = "plain numbers without a unit"
@@ -82,30 +82,26 @@ class Kind(enum.Enum):
     UTC = "timestamps with a zone"
 
 
-_NUMERIC = (Kind.NUMBERS, Kind.MEASURED)
-_TIMESTAMPS = (Kind.LOCAL, Kind.UTC)
-_ON_DAYS = (Kind.WEEKDAYS, Kind.NUMBERED_DAYS, *_TIMESTAMPS)
+NUMERIC = (ClockKind.NUMBERS, ClockKind.MEASURED)
+_TIMESTAMPS = (ClockKind.LOCAL, ClockKind.UTC)
+_ON_DAYS = (ClockKind.WEEKDAYS, ClockKind.NUMBERED_DAYS, *_TIMESTAMPS)
 
 
 @attrs.frozen
-class Clock:
+class TraceClock:
     """What a file's times count, and from when.
 
     ``unit`` is the one in which measured numbers were written. ``epoch`` is the Unix time of their zero, if
     the file states it. ``day`` is the one day of a file with times of day, where it is not read as a date.
     """
 
-    kind: Kind
+    kind: ClockKind
     unit: str | None = None
     epoch: int | None = None
     day: str | None = None
 
-    @property
-    def is_numeric(self) -> bool:
-        return self.kind in (Kind.NUMBERS, Kind.MEASURED)
-
     def __str__(self) -> str:
-        if self.kind is Kind.MEASURED:
+        if self.kind is ClockKind.MEASURED:
             return f"numbers in the unit {self.unit}"
         if self.day is not None:
             return f"times of day on {clip(self.day)!r}"
@@ -123,7 +119,7 @@ class Jobs(InputFile):
 
         self.format = ""
         self.columns = ""
-        self.clock = Clock(Kind.NUMBERS)
+        self.clock = TraceClock(ClockKind.NUMBERS)
         self.duration_unit: str | None = None
 
         self.comments = 0
@@ -145,7 +141,7 @@ class Jobs(InputFile):
         clock = str(self.clock)
         if self.duration_unit not in (None, self.clock.unit):
             clock += f", durations in the unit {self.duration_unit}"
-        if self.clock.kind is not Kind.NUMBERS and self.clock.unit != "s":
+        if self.clock.kind is not ClockKind.NUMBERS and self.clock.unit != "s":
             clock += ", counted in seconds"
         if self.chromosomes:
             clock = f"positions on {counted(len(set(self.chromosomes)), 'chromosome')}, laid end to end"
@@ -189,7 +185,7 @@ def align(files: Sequence[Jobs]) -> None:
 
 def _epoch(jobs: Jobs) -> int | None:
     """The Unix time of the file's zero, if it is known."""
-    if jobs.clock.kind is Kind.UTC or (jobs.clock.kind in _NUMERIC and is_unix_time(jobs.starts)):
+    if jobs.clock.kind is ClockKind.UTC or (jobs.clock.kind in NUMERIC and is_unix_time(jobs.starts)):
         return 0
     return jobs.clock.epoch
 
@@ -197,7 +193,7 @@ def _epoch(jobs: Jobs) -> int | None:
 def _shift(trace: Jobs, other: Jobs) -> int:
     """What to add to the times of ``other`` to put them on the clock of ``trace``."""
     kinds = {trace.clock.kind, other.clock.kind}
-    if kinds == set(_NUMERIC):
+    if kinds == set(NUMERIC):
         # Plain numbers are not scaled, so they agree only with a file that needed no scaling either.
         unit = trace.clock.unit or other.clock.unit
         if unit != "s" and (_epoch(trace) != 0 or _epoch(other) != 0):
@@ -209,7 +205,7 @@ def _shift(trace: Jobs, other: Jobs) -> int:
     other_epoch = _epoch(other)
     if trace_epoch is not None and other_epoch is not None:
         return other_epoch - trace_epoch
-    if kinds <= set(_NUMERIC) or trace.clock == other.clock:
+    if kinds <= set(NUMERIC) or trace.clock == other.clock:
         return 0
     raise _two_clocks(
         trace, other, _advice(trace, other) or _advice(other, trace) or "Write both in the same way"
@@ -218,16 +214,16 @@ def _shift(trace: Jobs, other: Jobs) -> int:
 
 def _advice(one: Jobs, other: Jobs) -> str | None:
     """The option that would bring ``one`` and ``other`` together, in this order of their kinds."""
-    if one.clock.kind is Kind.LOCAL and _epoch(other) is not None:
+    if one.clock.kind is ClockKind.LOCAL and _epoch(other) is not None:
         return f"Name the zone of {one.name} with {option('timezone', 'Europe/Copenhagen')}"
 
-    if one.clock.kind is Kind.NUMBERS and other.clock.kind in _TIMESTAMPS:
+    if one.clock.kind is ClockKind.NUMBERS and other.clock.kind in _TIMESTAMPS:
         if are_day_numbers(one.starts):
             return f"If the numbers are a spreadsheet's dates, say so with {option('unit', 'spreadsheet')}"
         for unit in likely_units(one.starts):
             return f"If the numbers count from 1970, give their unit with {option('unit', unit)}"
 
-    if one.clock.kind is Kind.TIMES_OF_DAY and (other.clock.kind in _ON_DAYS or other.clock.day):
+    if one.clock.kind is ClockKind.TIMES_OF_DAY and (other.clock.kind in _ON_DAYS or other.clock.day):
         if one.clock.day:
             return (
                 f"Write the dates like 2025-06-16, or give their order with {option('dates', 'dmy', 'mdy')}"

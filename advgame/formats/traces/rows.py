@@ -29,7 +29,7 @@ _ONLY_JOBS = "List only the jobs, with sacct -X"
 
 
 @attrs.define
-class Table:
+class JobRows:
     """The rows that may be jobs: their lines, and the cells of only those columns that matter."""
 
     lines: Sequence[int]
@@ -69,12 +69,12 @@ def sample_of(lines: Sequence[str], header: TableHeader, jobs: Jobs) -> Sample:
     return Sample(header, uncommented or first_rows)
 
 
-def collect(lines: Sequence[str], layout: Layout, positions: Iterable[int], jobs: Jobs) -> Table:
+def collect(lines: Sequence[str], layout: Layout, positions: Iterable[int], jobs: Jobs) -> JobRows:
     """The cells at ``positions`` of every row. A line that is no row is counted or noted in ``jobs``."""
     header = layout.header
     width = len(header.names)
     numbers = array("q")
-    table = Table(numbers, {at: [] for at in positions})
+    table = JobRows(numbers, {at: [] for at in positions})
     appenders = [(at, cells.append) for at, cells in table.columns.items()]
     start = layout.start.position
     last_line = _last_filled_line(lines, header)
@@ -188,7 +188,7 @@ def _unnamed_ids(sample: Sample, layout: Layout, reading: Reading) -> int | None
     return None
 
 
-def remove_steps(table: Table, columns: StepColumns, jobs: Jobs) -> None:
+def remove_steps(table: JobRows, columns: StepColumns, jobs: Jobs) -> None:
     if columns.job is not None:
         ids = table.columns[columns.job]
         steps = [*_steps_by_id(ids, table, jobs), *_steps_with_cut_ids(ids, table, columns, jobs)]
@@ -199,7 +199,7 @@ def remove_steps(table: Table, columns: StepColumns, jobs: Jobs) -> None:
         jobs.ignored["the steps of jobs, which count once"] = table.remove(steps)
 
 
-def _steps_by_id(ids: list[str], table: Table, jobs: Jobs) -> Iterator[int]:
+def _steps_by_id(ids: list[str], table: JobRows, jobs: Jobs) -> Iterator[int]:
     """The rows whose id is that of a listed job, with a suffix."""
     listed = {job for job in ids if "." not in job}
     for index, job in enumerate(ids):
@@ -210,7 +210,7 @@ def _steps_by_id(ids: list[str], table: Table, jobs: Jobs) -> Iterator[int]:
             jobs.assumed["steps whose job is not listed count as jobs"].append(table.lines[index])
 
 
-def _steps_with_cut_ids(ids: list[str], table: Table, columns: StepColumns, jobs: Jobs) -> Iterator[int]:
+def _steps_with_cut_ids(ids: list[str], table: JobRows, columns: StepColumns, jobs: Jobs) -> Iterator[int]:
     """The steps among the rows whose id is cut before any point. A step comes right after its job."""
     if not any(job.endswith("+") for job in ids):
         return
@@ -242,7 +242,7 @@ def _is_before_batch(index: int, names: list[str]) -> bool:
     return names[index + 1 : index + 2] == ["batch"]
 
 
-def _steps_without_ids(table: Table, columns: StepColumns, jobs: Jobs) -> list[int]:
+def _steps_without_ids(table: JobRows, columns: StepColumns, jobs: Jobs) -> list[int]:
     if columns.name is None:
         return []
     names = table.columns[columns.name]

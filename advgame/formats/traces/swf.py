@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from ...util.numbers import Number
 from ..text import squeeze
 from .cells import Cells, read_numbers
-from .jobs import Clock, Jobs, Kind, Reading
+from .jobs import ClockKind, Jobs, Reading, TraceClock
 
 FIELDS = 18
 TIME_FIELDS = 4  # job, submit, wait, run
@@ -50,7 +50,7 @@ def read_swf(lines: Sequence[str], jobs: Jobs, reading: Reading) -> None:
     numbers = _below_titles(lines, numbers, jobs)
     preamble = lines[: numbers[0] - 1] if numbers else lines
     epochs = [int(match[1]) for match in map(_START_TIME.fullmatch, preamble) if match]
-    jobs.clock = Clock(Kind.MEASURED, "s", epoch=epochs[0] if epochs and epochs[0] else None)
+    jobs.clock = TraceClock(ClockKind.MEASURED, "s", epoch=epochs[0] if epochs and epochs[0] else None)
     if not numbers:
         return
 

@@ -27,10 +27,20 @@ from .cells import (
     weekday_of,
     zone_of,
 )
-from .columns import Column, Layout, names_a_day
+from .columns import Layout, TimeColumn, names_a_day
 from .days import IGNORE, day_number
-from .jobs import LITERAL, Clock, Jobs, Kind, Reading, are_day_numbers, is_unix_time, likely_units, option
-from .rows import Table
+from .jobs import (
+    LITERAL,
+    ClockKind,
+    Jobs,
+    Reading,
+    TraceClock,
+    are_day_numbers,
+    is_unix_time,
+    likely_units,
+    option,
+)
+from .rows import JobRows
 
 _SPREADSHEET_DAYS_TO_1970 = 25569
 _LONGEST_NIGHT = DAY // 2
@@ -45,7 +55,7 @@ _UNIT_OF_COUNT = {"unix": "s", "spreadsheet": "d"}
 class TimeReader:
     """Reads the times of one table. Whatever has a unit comes out in seconds."""
 
-    table: Table
+    table: JobRows
     layout: Layout
     jobs: Jobs
     reading: Reading
@@ -54,20 +64,20 @@ class TimeReader:
         """The starts and the ends. This also sets the clock of ``jobs``."""
         layout = self.layout
         if not self.reading.times:
-            self._check_spelling([layout.start, layout.stop] if layout.stop_role == "end" else [layout.start])
+            self._check_spelling(layout.moments)
         if layout.stop_role == "duration":
             moments, lengths = self._with_lengths()
             if layout.start_role == "end":
                 return _add(moments, [-length for length in lengths]), moments
             return moments, _add(moments, lengths)
 
-        values = self._moments([layout.start, layout.stop])
+        values = self._moments(layout.moments)
         starts = values[::2]
         ends = values[1::2]
         self._cross_midnight(starts, ends)
         return starts, ends
 
-    def _check_spelling(self, columns: list[Column]) -> None:
+    def _check_spelling(self, columns: list[TimeColumn]) -> None:
         """Refuse times that may lack their PM, and numbers that may lack their colon."""
         cells = self._cells(*map(self._texts, columns))
         everything = "\n".join(cells.texts)
@@ -89,17 +99,17 @@ class TimeReader:
                         f"if they are plain numbers, say so with {LITERAL}",
                     )
 
-    def _texts(self, column: Column) -> list[str]:
+    def _texts(self, column: TimeColumn) -> list[str]:
         return self.table.columns[column.position]
 
     def _cells(self, *columns: list[str]) -> Cells:
         return Cells.of(self.jobs, self.table.lines, *columns)
 
-    def _numbers(self, *columns: Column) -> list[Number]:
+    def _numbers(self, *columns: TimeColumn) -> list[Number]:
         cells = self._cells(*map(self._texts, columns))
         return read_numbers(cells, self.reading.decimal, point_is_usual=self.layout.header.delimiter == ",")
 
-    def _holds_numbers(self, column: Column) -> bool:
+    def _holds_numbers(self, column: TimeColumn) -> bool:
         texts = self._texts(column)
         if is_timestamp(texts[0]) or is_time_of_day(texts[0]) or ELAPSED.fullmatch(texts[0]):
             return False
@@ -108,7 +118,7 @@ class TimeReader:
         # Eight digits can spell a date by chance; twelve or fourteen hardly do.
         return len(texts[0]) == 8 and not names_a_day(self.layout.header.names[column.position])
 
-    def _moments(self, columns: list[Column]) -> list[Number]:
+    def _moments(self, columns: list[TimeColumn]) -> list[Number]:
         """The points in time in one or two columns, row after row."""
         first = self._texts(columns[0])[0]
         if any(column.day is not None for column in columns):
@@ -120,14 +130,14 @@ class TimeReader:
         if is_timestamp(first) or is_compact(first):
             values, self.jobs.clock = read_timestamps(cells, self.reading)
             return values
-        self.jobs.clock = Clock(Kind.TIMES_OF_DAY)
+        self.jobs.clock = TraceClock(ClockKind.TIMES_OF_DAY)
         return cells.read(time_of_day)
 
-    def _measure(self, values: list[Number], columns: list[Column], unit: str | None) -> list[Number]:
+    def _measure(self, values: list[Number], columns: list[TimeColumn], unit: str | None) -> list[Number]:
         """Numbers in the unit that the header states, or else in ``unit``."""
         stated = [column.unit for column in columns if column.unit]
         if stated:
-            self.jobs.clock = Clock(Kind.MEASURED, stated[0])
+            self.jobs.clock = TraceClock(ClockKind.MEASURED, stated[0])
             for offset, column in enumerate(columns):
                 part = slice(offset, None, len(columns))
                 values[part] = _in_seconds(values[part], column.unit or stated[0])
@@ -136,14 +146,14 @@ class TimeReader:
         if unit == "spreadsheet":
             return self._from_day_numbers(values, columns)
         if unit == "unix":
-            self.jobs.clock = Clock(Kind.UTC)
+            self.jobs.clock = TraceClock(ClockKind.UTC)
             return values
-        self.jobs.clock = Clock(Kind.MEASURED, unit) if unit else Clock(Kind.NUMBERS)
+        self.jobs.clock = TraceClock(ClockKind.MEASURED, unit) if unit else TraceClock(ClockKind.NUMBERS)
         return _in_seconds(values, unit)
 
-    def _from_day_numbers(self, values: list[Number], columns: list[Column]) -> list[Number]:
+    def _from_day_numbers(self, values: list[Number], columns: list[TimeColumn]) -> list[Number]:
         zone = zone_of(self.reading)
-        self.jobs.clock = Clock(Kind.UTC if zone else Kind.LOCAL)
+        self.jobs.clock = TraceClock(ClockKind.UTC if zone else ClockKind.LOCAL)
         times = []
         for index, value in enumerate(values):
             # A spreadsheet cannot hold 10:00 exactly as a share of a day, so the nearest second is meant.
@@ -154,7 +164,7 @@ class TimeReader:
                 raise self._cells(*map(self._texts, columns)).unreadable(index, error) from None
         return times
 
-    def _on_days(self, columns: list[Column]) -> list[Number]:
+    def _on_days(self, columns: list[TimeColumn]) -> list[Number]:
         """Times of day, each on the day that another column gives."""
         position = next(column.day for column in columns if column.day is not None)
         first_day = self.table.columns[position][0]
@@ -170,10 +180,10 @@ class TimeReader:
 
         # All rows are on one day, so it does not matter that this day is ambiguous or cannot be read.
         values = self._times_of_day(columns)
-        self.jobs.clock = Clock(Kind.TIMES_OF_DAY, day=first_day)
+        self.jobs.clock = TraceClock(ClockKind.TIMES_OF_DAY, day=first_day)
         return values
 
-    def _on_dates(self, columns: list[Column]) -> list[Number]:
+    def _on_dates(self, columns: list[TimeColumn]) -> list[Number]:
         holds_numbers = self._holds_numbers(columns[0])
         texts = []
         for column in columns:
@@ -191,7 +201,7 @@ class TimeReader:
         self.jobs.clock = clock
         return values
 
-    def _on_counted_days(self, columns: list[Column], position: int) -> list[Number]:
+    def _on_counted_days(self, columns: list[TimeColumn], position: int) -> list[Number]:
         by_weekday = weekday_of(self.table.columns[position][0]) is not None
 
         def midnight(text: str) -> int:
@@ -206,15 +216,15 @@ class TimeReader:
 
         days = [self.table.columns[position if column.day is None else column.day] for column in columns]
         values = _add(self._cells(*days).read(midnight), self._times_of_day(columns))
-        self.jobs.clock = Clock(Kind.WEEKDAYS if by_weekday else Kind.NUMBERED_DAYS)
+        self.jobs.clock = TraceClock(ClockKind.WEEKDAYS if by_weekday else ClockKind.NUMBERED_DAYS)
         return values
 
-    def _times_of_day(self, columns: list[Column]) -> list[Number]:
+    def _times_of_day(self, columns: list[TimeColumn]) -> list[Number]:
         if not self._holds_numbers(columns[0]):
             return self._cells(*map(self._texts, columns)).read(time_of_day)
 
         values = self._measure(self._numbers(*columns), columns, self.reading.unit)
-        if self.jobs.clock.kind is not Kind.MEASURED:
+        if self.jobs.clock.kind is not ClockKind.MEASURED:
             raise self._no_unit(self.layout.start_role, self.layout.start, option("unit", "h", "min", "s"))
         return values
 
@@ -228,7 +238,7 @@ class TimeReader:
         if start.day is None and stop.day is None:
             return
 
-        zone = zone_of(self.reading) if self.jobs.clock.kind is Kind.UTC else None
+        zone = zone_of(self.reading) if self.jobs.clock.kind is ClockKind.UTC else None
         for index, line in enumerate(self.table.lines):
             # A longer night is more likely a mistake, and counts as ending before its start.
             if not 0 < ends[index] + DAY - starts[index] <= _LONGEST_NIGHT:
@@ -289,7 +299,7 @@ class TimeReader:
         choices = dict.fromkeys([*likely, duration_unit, "s", "min", "h"])
         raise self._no_unit(self.layout.start_role, self.layout.start, option("unit", *choices))
 
-    def _no_unit(self, role: str, column: Column, advice: str) -> AdvgameError:
+    def _no_unit(self, role: str, column: TimeColumn, advice: str) -> AdvgameError:
         text = clip(self._texts(column)[0])
         return self.jobs.error(self.table.lines[0], f"the {role} {text} has no unit. Give it with {advice}")
 
