@@ -89,7 +89,8 @@ class SequenceScope:
     def arrivals(self) -> list[Arrival]:
         """List all that the adversary can send, by request and then by hint."""
         hints = backend_of(self.problem).hints
-        if len(self.requests) * len(hints or [None]) > MAX_ARRIVALS:
+        # len() refuses a range of 2^63 or more, such as all addresses.
+        if len(self.requests[: MAX_ARRIVALS + 1]) * len(hints or [None]) > MAX_ARRIVALS:
             raise LimitReached(
                 f"{self.problem} has more than {MAX_ARRIVALS:,} requests, counted with their hints, "
                 "which are too many to try. Take a smaller problem, or list some with among"

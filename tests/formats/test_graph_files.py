@@ -111,7 +111,7 @@ def test_a_path_however_it_is_written(read, content):
         ("g.txt", "a b 3\nb c 4\n", 3, 2),
         ("g.txt", "a b\nb c\nstart end\n", 5, 3),
         ("g.txt", "10:30 11:45\n11:45 12:00\n", 3, 2),
-        ("g.csv", "Ann,Bob\nCy,Dan\nDan,Eve\n", 5, 3),
+        ("g.csv", "Ann,Bob\nCy,Dan\nDan,Bob\n", 4, 3),
         ("g.csv", "node1,node2\nnode3,node4\n", 4, 2),
         ("g.csv", "Hall,Room #1\nHall,Room #2\nNew York\n", 4, 2),
         ("g.tsv", "(0, 0)\t(0, 1)\n(0, 1)\t(1, 1)\n", 3, 2),
@@ -151,6 +151,7 @@ MENDABLE = {
         "a header",
         {"header=yes": (3, 2), "header=no": (5, 3)},
     ),
+    "names like any": ("Hunter,Prey\nFox,Hare\n", "a header", {"header=yes": (2, 1), "header=no": (4, 2)}),
     "another style": ("gene,partner\nTP53,MDM2\nMDM2,CDK4\n", "a header", {"header=yes": (3, 2)}),
     "words over numbers": ("left right\n1 2\n", "a header", {"header=yes": (2, 1), "header=no": (4, 2)}),
     "numbers over words": ("0,1\nAnn,Bob\nBob,Cy\n", "a header", {"header=yes": (3, 2)}),
@@ -302,7 +303,6 @@ def test_a_key_that_does_not_fit(read, keys, message):
         ("007 7\n", "'007' and '7' would be one integer"),
         ("Roads\nsource,target\n1,2\n", "text above the header (line 1)"),
         ("a,b\n#c,#d\n", "begin with #; quote a label that does (line 2)"),
-        ("Hunter,Prey\nFox,Hare\n", "touches no other line"),
     ],
 )
 def test_nothing_is_passed_over_in_silence(read, caplog, content, warning):

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from advgame import Algorithm, IllegalMove, Instance, OnlineProblem, play
+from advgame import Algorithm, IllegalMove, Instance, OnlineProblem, play, verify
 
 K = 40
 PROBLEM = OnlineProblem.named("paging", K, pages=60, start="empty")
@@ -37,3 +37,8 @@ def test_an_illegal_answer_is_a_foul(answer):
 
     with pytest.raises(IllegalMove, match="the legal actions are"):
         play(Stubborn, INPUT)
+
+
+def test_all_addresses_are_too_many_to_check():
+    verdict = verify("lru", OnlineProblem.named("paging", 2, pages=2**64), "ALG <= 2*OPT")
+    assert verdict.status == "unknown"

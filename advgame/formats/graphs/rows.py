@@ -39,10 +39,6 @@ _ENDS = [
     ("sourceid", "targetid"),
     ("nodea", "nodeb"),
 ]
-_HEADER_WORDS = re.compile(
-    r"source|target|node|vertex|person|user|name|origin|destination|sender|receiver|follow|parent|child"
-    r"|^(from|to|id|left|right|first|second|head|tail|col|column)\d?$"
-)
 
 
 class Line(NamedTuple):
@@ -290,7 +286,7 @@ def check_not_counts(rows: list[LabelRow], listing: Listing) -> None:
 
 
 def check_not_header(rows: list[LabelRow], listing: Listing) -> None:
-    """Refuse a first row that looks like a header or a title, and warn of one that only might be."""
+    """Refuse a first row that could be a header or a title."""
     first, *others = rows
     labels = first.cells[:2]
     below = _labels(others)
@@ -302,7 +298,7 @@ def check_not_header(rows: list[LabelRow], listing: Listing) -> None:
 
     numeric = [all(map(is_integer, row.cells[:2])) for row in rows]
     titles = numeric.index(True) if True in numeric else 0
-    is_isolated = below.isdisjoint(labels)
+    is_isolated = below.isdisjoint(labels) and any(len(row.cells) > 1 for row in rows)
     is_above_numbers = titles > 0 and all(numeric[titles:])
     if is_above_numbers and titles > 1:
         raise listing.error(
@@ -311,16 +307,11 @@ def check_not_header(rows: list[LabelRow], listing: Listing) -> None:
             f"if these lines belong to the graph, {key('header=no')}",
         )
 
-    if is_usual_header or is_above_numbers or (is_isolated and _looks_like_header(labels, others)):
+    if is_usual_header or is_above_numbers or is_isolated:
         raise listing.error(
             first.line,
             f"{text} could be a header or a title, or name vertices. If it is a header or a title, "
             f"{key('header=yes')}; if it belongs to the graph, {key('header=no')}",
-        )
-    if is_isolated and _shapes(labels).isdisjoint(_shapes(below)):
-        listing.remarks.append(
-            f"line {first.line}, {text}, is read as part of the graph, though it touches no other line. "
-            f"If it is a header, {key('header=yes')}"
         )
 
 
@@ -335,28 +326,3 @@ def _shapes(labels: Iterable[str]) -> set[str]:
         else:
             shapes.add(re.sub(r"\d+", "0", label))
     return shapes
-
-
-def _style(label: str) -> str:
-    if is_integer(label):
-        return "integer"
-    if any(map(str.isdigit, label)):
-        return "code"
-    if label.isupper():
-        return "capitals"
-    return "small letters" if label.islower() else "name"
-
-
-def _looks_like_header(labels: list[str], others: list[LabelRow]) -> bool:
-    if len(labels) == 1:
-        following = others[0].cells
-        return " " in labels[0] or len(following) > 1 or " " in following[0]
-
-    one, other = map(squeeze, labels)
-    is_numbered = one[:-1] == other[:-1] and one[-1:] + other[-1:] in ("12", "01", "ab", "xy", "ij")
-    if is_numbered or _HEADER_WORDS.search(one) or _HEADER_WORDS.search(other):
-        return True
-
-    # A header stands out where all the labels below it are written in one style.
-    styles = set(map(_style, _labels(others)))
-    return len(styles) == 1 and styles.isdisjoint(map(_style, labels))

@@ -46,7 +46,7 @@ def read_table(lines: Sequence[str], header: TableHeader, jobs: Jobs, reading: R
     wanted += [layout.chromosome, zone, *days, *steps.positions()]
     table = collect(lines, layout, [at for at in wanted if at is not None], jobs)
     remove_steps(table, steps, jobs)
-    if not reading.times:
+    if days and not reading.times:
         _check_whole_days(table, layout, days, jobs)
     _remove_incomplete(table, layout, [layout.start.position, layout.stop.position], jobs)
 
