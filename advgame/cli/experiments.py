@@ -1,22 +1,29 @@
 """The commands that play many games."""
 
+import contextlib
 import logging
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
 
 from ..util.defaults import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB, SWEEP_STEPS
+from ..util.files import write_text
+from ..util.output_folder import output_folder
+from ..util.reads import files_read, unobserved
 from . import options as o
-from .output import EXIT, Output, session
+from .output import BAD_INPUT, EXIT, Output, session
 
 
-def _check_report(output: Output, out: str | None) -> None:
-    """Find out before the games, not after them, whether the report can be written."""
-    if out and not output.options["no_report"]:
-        from ..commands.files import check_report_folder
-
-        check_report_folder(out)
+@contextlib.contextmanager
+def _report_folder(output: Output, out: str | None, files: Sequence[str]) -> Iterator[None]:
+    """Find out before the games, not after them, whether the report can be written. An older one goes."""
+    has_report = not output.options["no_report"]
+    with files_read(), contextlib.ExitStack() as stack:
+        if out:
+            stack.enter_context(output_folder(out, files if has_report else [], files, with_pages=has_report))
+        yield
 
 
 def _folder_for_a_sweeps_report(out: str | None) -> str | None:
@@ -27,29 +34,21 @@ def _folder_for_a_sweeps_report(out: str | None) -> str | None:
 
 
 def _keep_a_sweeps_report(output: Output, out: str | None) -> None:
-    from ..util.files import make_folder, write_text
-
     if not out or (Path(out) / "results.sqlite").exists() or not (Path(out) / "sweep.csv").exists():
         return
     report = Path(out) / "report.html"
     if report.is_file():
-        moved = make_folder(Path(out) / "sweep") / report.name
-        write_text(moved, report.read_text(encoding="utf-8", errors="replace"))
+        moved = Path(out) / "sweep" / report.name
+        with unobserved(), output_folder(moved.parent, [moved.name]):
+            write_text(moved, report.read_text(encoding="utf-8", errors="replace"))
         output.note(f"The sweep's report is kept as {moved}")
 
 
 def _write_report(output: Output, out: str | None, result: object, title: str) -> None:
-    if not out:
-        return
-    if output.options["no_report"]:
-        old_report = Path(out) / "report.html"
-        if old_report.exists():
-            output.note(f"warning: {old_report} is from an earlier run")
-        return
+    if out and not output.options["no_report"]:
+        from ..report.page import write_report
 
-    from ..report.page import write_report
-
-    output.note(f"The report is {write_report(out, result, title=title, command=output.command)}")
+        output.note(f"The report is {write_report(out, result, title=title, command=output.command)}")
 
 
 def tournament(
@@ -88,13 +87,19 @@ def tournament(
         import advgame
 
         from ..commands.options import call
+        from ..experiments.tournaments.run import REPORT_FILES
 
-        _check_report(output, out)
         _keep_a_sweeps_report(output, out)
-        players = {"algorithm": algorithm or [], "adversary": adversary or []}
-        results = call(advgame.tournament, {**output.options, **players}, output.progress)
-        output.show(results)
-        _write_report(output, out, results, "Tournament")
+        with _report_folder(output, out, REPORT_FILES):
+            players = {"algorithm": algorithm or [], "adversary": adversary or []}
+            results = call(advgame.tournament, {**output.options, **players}, output.progress)
+            output.show(results)
+            _write_report(output, out, results, "Tournament")
+
+        standings = results.standings
+        if not any(each.alg is not None or (each.verdict and each.loaded) for each in standings):
+            output.note("error: the tournament has neither a score nor a verdict")
+            output.status = BAD_INPUT
 
 
 def sweep(
@@ -134,12 +139,13 @@ def sweep(
     """Run the paper's experiment on a trace: profit against the error of the prediction."""
     with session(context) as output:
         from ..commands.traces import run_sweep
+        from ..experiments.sweeps.run import REPORT_FILES
 
         report_folder = _folder_for_a_sweeps_report(out)
-        _check_report(output, report_folder)
-        result = run_sweep(output.options, output.progress)
-        output.show(result)
-        _write_report(output, report_folder, result, "Sweep")
+        with _report_folder(output, report_folder, REPORT_FILES):
+            result = run_sweep(output.options, output.progress)
+            output.show(result)
+            _write_report(output, report_folder, result, "Sweep")
 
 
 def run(

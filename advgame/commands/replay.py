@@ -36,6 +36,7 @@ from ..solver.players import SolvedAdversary
 from ..util.documents import Format, read_document, reading
 from ..util.files import PathLike, as_path
 from ..util.limits import Progress
+from ..util.numbers import Number
 from . import records
 from .rerun import Rerun, rerun
 
@@ -193,17 +194,24 @@ class StoredGame:
     game: Game
     status: str
     reason: str
+    expected: dict[str, Number | None] | None = None  # the scores that count, if the algorithm has coins
 
 
 def stored_game(folder: PathLike, number: int, error: MeasureLike) -> StoredGame:
     results = Results(folder)
     row, _ = run_of(results).find(number)
-    return StoredGame(results.replay(number, error=error), row.status, row.reason)
+    expected = None if row.expected_opt is None else dict(zip(("alg", "opt", "eta"), row.scores, strict=True))
+    return StoredGame(results.replay(number, error=error), row.status, row.reason, expected)
 
 
 @to_data.register
 def _stored_game_data(stored: StoredGame) -> dict[str, Any]:
-    return {**to_data(stored.game), "status": stored.status, "reason": stored.reason}
+    return {
+        **to_data(stored.game),
+        "status": stored.status,
+        "reason": stored.reason,
+        "expected": stored.expected,
+    }
 
 
 @show.register
@@ -211,3 +219,8 @@ def _show_stored_game(stored: StoredGame, terminal: Terminal) -> None:
     if stored.status != "ok":
         terminal.say(f"{stored.status}: {stored.reason}\nThese are the moves before that.\n", "bold red")
     show(stored.game, terminal)
+    if stored.expected:
+        terminal.say(
+            "This is one way for the coins to fall. The standings count the expectation: "
+            f"E[ALG] {stored.expected['alg']}, E[OPT] {stored.expected['opt']}."
+        )

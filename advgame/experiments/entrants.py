@@ -29,7 +29,7 @@ from .grids import expand_grid
 from .isolation import reseed
 from .limits import Fault, Limits, fault_of, fault_of_task, storable
 from .packing import Packed, load, pack_object, pack_spec
-from .submissions import files_in, helpers_of, submission_of
+from .submissions import files_in, helpers_of, strays_in, submission_of
 
 Players: TypeAlias = Iterable[Any] | Mapping[str, Any] | Player | type[Player] | str | Path
 
@@ -71,9 +71,25 @@ class _Loaded(NamedTuple):
     messages: Sequence[tuple[int, str]] = ()
 
 
-def enter(players: Players, kind: type[Player], limits: Limits, *, optional: bool = False) -> list[Entrant]:
-    """Load every player once. One whose own code fails is entered with that fault."""
+def enter(
+    players: Players,
+    kind: type[Player],
+    limits: Limits,
+    *,
+    optional: bool = False,
+    strays: list[Path] | None = None,
+) -> list[Entrant]:
+    """Load every player once. One whose own code fails is entered with that fault.
+
+    What else lies in a folder gets a warning, or is added to ``strays``, since it may yet be read as data.
+    """
     listed = list(_listed(players))
+    for folder in dict.fromkeys(item.folder for item in listed if item.folder):
+        for stray in strays_in(folder, (Path(item.player) for item in listed if item.folder == folder)):
+            if strays is None:
+                left_out(stray)
+            else:
+                strays.append(stray)
     if not listed and optional:
         return []
     if not listed:
@@ -87,6 +103,13 @@ def enter(players: Players, kind: type[Player], limits: Limits, *, optional: boo
     if not entrants:
         raise AdvgameError(f"none of the files defines an {kind.__name__.lower()}")
     return entrants
+
+
+def left_out(stray: Path) -> Entrant:
+    """Warn of something in a folder of submissions that has no player, and enter it as a failure."""
+    why = "has no file to enter" if stray.is_dir() else "is no .py file that can be entered"
+    log.warning("%s %s", stray, why)
+    return _failed(storable(str(stray)), Fault("error", storable(f"{stray} {why}")))
 
 
 def entrant_of(player: Player, limits: Limits) -> Entrant:

@@ -1,23 +1,26 @@
-"""A game depends on its seed, and not on the games that its process has played before."""
+"""A game depends on its seed, and not on the games that its process has played before.
+
+Games share a process for as long as nothing outside ``self`` changes. Once something does, the games of that
+task are thrown away, and are played again in a new process, each in a fork of its own.
+"""
 
 from __future__ import annotations
 
 import hashlib
 import random
 import sys
-import time
-from collections.abc import Callable, Iterator, Mapping
-from inspect import isdatadescriptor, isroutine
-from types import FunctionType, ModuleType
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from ..game.players import Player
-from ..introspection.bytecode import imported_modules
-from ..introspection.fingerprint import fingerprint
+from ..errors import Untrustworthy
+from ..introspection.external_state import ExternalStateMonitor
+from ..introspection.survey import Survey
 from ..workers.child import off_the_clock
-from ..workers.ownership import is_users
+from ..workers.system import in_a_fork
 
 T = TypeVar("T")
+
+_OBJECTS_FOR_EACH_GAME = 1000  # that can be compared without slowing the games down
 
 
 def game_seed(*identity: object) -> int:
@@ -59,102 +62,73 @@ def seeded(seed: int, call: Callable[[], T]) -> T:
     return result
 
 
-_SHARE_OF_TIME = 0.05  # that looking may take, if a player's tables are large
-
-_watches: dict[int, _Watch] = {}  # in a worker, by the identity of the template
-
-
-def watch_for_leaks(template: Player) -> None:
-    """Note the state that a player's games share, before the first of them in this process."""
-    if id(template) not in _watches:
-        with off_the_clock():
-            _watches[id(template)] = _Watch(template)
+class KeepsState(Exception):
+    """This process is spoilt: a game has changed something that outlives it, or could do so unseen."""
 
 
-def leak_of(template: Player) -> str:
-    """A warning that names what has changed since ``watch_for_leaks``. It is empty if nothing has."""
-    changed = _watches[id(template)].changed()
-    if not changed:
-        return ""
-    return (
-        f"changes {changed}, which outlives a game. Unless it is only a cache, the results depend on the "
-        "number of workers. Keep all state in attributes of self that start() creates"
-    )
+class _Monitor(ExternalStateMonitor):
+    """Allows chance, and the shared generators, since those are seeded for each game."""
+
+    def _survey(self, template: object, problem: object, requests: Sequence[object]) -> Survey:
+        return Survey(template)
+
+    def _watch_snapshot(self, name: str, thing: object) -> None:
+        generators = [getattr(random.getstate, "__self__", None)]
+        if "numpy.random" in sys.modules:
+            generators.append(sys.modules["numpy.random"].get_state.__self__)
+        if not any(thing is generator for generator in generators):
+            super()._watch_snapshot(name, thing)
 
 
-class _Watch:
-    def __init__(self, template: Player) -> None:
-        self.template = template
-        _digest(template)  # this loads the modules that its functions will import
-        self.digests = _digests(template)
-        self.found = ""
-        self.next_look = 0.0
-
-    def changed(self) -> str:
-        began = time.monotonic()
-        if self.found or began < self.next_look:
-            return self.found
-
-        before = self.digests
-        with off_the_clock():
-            self.digests = _digests(self.template)
-        self.next_look = began + (time.monotonic() - began) / _SHARE_OF_TIME
-
-        # An owner that is new, such as a function that was made in a game, has nothing to be compared with.
-        for owner, values in self.digests.items():
-            for name, digest in values.items():
-                if owner in before and before[owner].get(name) != digest:
-                    self.found = name
-                    return name
-        return ""
+# In a worker: each watched object by its identity, with its monitor, or with None once it has spoilt that.
+_monitors: dict[int, tuple[object, _Monitor | None]] = {}
 
 
-def _digests(template: Player) -> dict[int, dict[str, str]]:
-    """For each of the user's classes, functions and modules that the player leads to: its data, by name."""
-    owners: list[object] = [type(template), *vars(template).values()]
-    digests: dict[int, dict[str, str]] = {}
-    for owner in owners:
-        if id(owner) in digests:
-            continue
-        digests[id(owner)] = {}
-        for name, value in _members(owner):
-            if isinstance(value, staticmethod | classmethod):
-                owners.append(value.__func__)
-            elif isinstance(value, type | FunctionType | ModuleType):
-                owners.append(value)
-            elif not isroutine(value) and not isdatadescriptor(value):
-                digests[id(owner)][name] = _digest(value)
-    return digests
+class Isolation:
+    """Keeps the games of one task apart: by ``forks``, or else by raising ``KeepsState`` if it must."""
 
+    def __init__(self, *, forks: bool) -> None:
+        self.forks = forks
+        self._watched: dict[int, _Monitor] = {}
+        self._games = 0
+        self._games_for_each_look = 1
+        if forks:
+            with off_the_clock():
+                import numpy.random  # noqa: F401 (or else ``seeded`` could play twice in one fork)
 
-def _members(owner: object) -> Iterator[tuple[str, object]]:
-    if isinstance(owner, Player):
-        yield "", type(owner)
-    elif isinstance(owner, type) and is_users(owner.__module__):
-        for base in owner.__bases__:
-            yield "", base
-        yield from _variables(vars(owner), f"the class attribute {owner.__name__}.")
-    elif isinstance(owner, ModuleType) and is_users(owner.__name__):
-        yield from _variables(vars(owner), "the global ")
-    elif isinstance(owner, FunctionType):
-        for name, cell in zip(owner.__code__.co_freevars, owner.__closure__ or (), strict=True):
-            if cell != type(cell)() and (is_users(owner.__module__) or callable(cell.cell_contents)):
-                yield f"the enclosed variable {name}", cell.cell_contents
-        if is_users(owner.__module__):
-            yield f"a default argument of {owner.__name__}()", (owner.__defaults__, owner.__kwdefaults__)
-            yield from _variables(vars(owner), f"the attribute {owner.__name__}.")
-            yield from _variables(owner.__globals__, "the global ")
-            yield from (("", sys.modules[name]) for name in imported_modules(owner) if name in sys.modules)
+    def watch(self, thing: object) -> None:
+        """Watch all that a user's player or measure can reach. It must come before the first game."""
+        if self.forks:
+            return
+        if id(thing) not in _monitors:
+            with off_the_clock():
+                try:
+                    _monitors[id(thing)] = thing, _Monitor(thing)
+                except Untrustworthy:
+                    _monitors[id(thing)] = thing, None
 
+        _, monitor = _monitors[id(thing)]
+        if monitor is None:
+            raise KeepsState
+        self._watched[id(thing)] = monitor
+        size = len(monitor.survey.things) + len(monitor.survey.atoms)
+        self._games_for_each_look = max(self._games_for_each_look, size // _OBJECTS_FOR_EACH_GAME)
 
-def _variables(namespace: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
-    for name, value in dict(namespace).items():
-        if not (name.startswith("__") and name.endswith("__")) or isinstance(value, FunctionType):
-            yield prefix + name, value
+    def apart(self, call: Callable[[], T]) -> T:
+        return in_a_fork(call) if self.forks else call()
 
+    def after_game(self) -> None:
+        """The next game may undo a change. Only very large tables are not compared after each."""
+        self._games += 1
+        if self._games % self._games_for_each_look == 0:
+            self.check()
 
-def _digest(value: object) -> str:
-    try:
-        return fingerprint(value)
-    except RecursionError:
-        return ""
+    def check(self) -> None:
+        """It must come last in a task, so that no result of a spoilt process gets out."""
+        for key, monitor in self._watched.items():
+            try:
+                monitor.check_quick()
+                monitor.check_large()
+            except Untrustworthy:
+                _monitors[key] = _monitors[key][0], None
+                raise KeepsState from None

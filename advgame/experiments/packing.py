@@ -20,7 +20,7 @@ from ..workers.child import off_the_clock
 from ..workers.imports import folders_of
 from ..workers.ownership import is_users
 from ..workers.payload import Payload
-from ..workers.sources import Shipment, code_files, data_files, imported_by, writes_files
+from ..workers.sources import Shipment, code_files, data_files, imported_by
 from .isolation import reseed
 
 _MAX_LOADED = 200
@@ -52,7 +52,7 @@ def pack_object(thing: object, what: str, *, ship: bool) -> Packed:
 
     # The fingerprint has the code that is loaded. A function may import more of it as it runs.
     imported = sorted({*imported_late, *code_files(sorted(modules))} - modules)
-    digest = _digest(thing, [*imported, *_named_files(thing)])
+    digest = _digest(thing, [*imported, *_named_files(thing)], built_in=built_in)
 
     if ship and not built_in:
         code = [*modules, *imported]
@@ -66,17 +66,13 @@ def pack_spec(spec: Spec, player: Player, *, ship: bool) -> Packed:
     own = [spec.file] if spec.file else _users_file_of(sys.modules.get(spec.source[0], type(player)))
     folders = [*(folders_of(type(player).__module__)), *(str(file.parent) for file in own)]
     code = code_files(own, folders)
-    data = _data_of(code, {file.parent for file in own})
-    named = _named_files(player)
-
-    # A player that writes files may be naming its own log, which must not keep its games from resuming.
-    watched = [] if writes_files(code) else data
-    digest = _digest(player, [*code, *watched, *named])
+    digest = _digest(player, code, built_in=False)
 
     cargo: object = str(spec)
     if ship:
         given = [Path(value) for value in spec.parameters.values() if os.path.isfile(value)]
-        shipment = Shipment.of([*code, *data, *named, *given])
+        data = _data_of(code, {file.parent for file in own})
+        shipment = Shipment.of([*code, *data, *_named_files(player), *given])
         cargo = _Shipped(shipment, _ShippedSpec(spec, spec.file))
     return Packed(Payload.of(cargo, name_of(player)), digest, built_in=False)
 
@@ -164,8 +160,10 @@ def _named_files(thing: object) -> list[Path]:
     return [Path(value) for value in values if isinstance(value, str | Path) and os.path.isfile(value)]
 
 
-def _digest(thing: object, files: Iterable[Path]) -> str:
+def _digest(thing: object, files: Iterable[Path], *, built_in: bool) -> str:
     digest = hashlib.sha256(fingerprint(thing).encode())
+    if not built_in:  # Results that were stored without the files that they depend on must not be found.
+        digest.update(b"its reads are recorded")
     for path in files:
         with contextlib.suppress(OSError), open(path, "rb") as file:
             digest.update(hashlib.file_digest(file, "sha256").digest())

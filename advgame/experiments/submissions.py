@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..errors import AdvgameError
 from ..formats.text import log
+from ..util.reads import unobserved
 from ..workers.sources import code_files, source_of, syntax_of
 
 _LIBRARY_FOLDERS = ("venv", "site-packages", "dist-packages", "node_modules")
@@ -18,6 +19,7 @@ _TOOL_FILES = ("test_*.py", "*_test.py", "*_tests.py", "test.py", "tests.py", "c
 _OTHER_CODE = (".ipynb", ".zip", ".py.txt")
 
 
+@unobserved()
 def files_in(folder: Path) -> list[Path]:
     """The files under a folder that may define a player. None of them is run."""
     all_files = _walk(folder)
@@ -44,12 +46,12 @@ def files_in(folder: Path) -> list[Path]:
         else:
             files.append(file)  # it is somebody's whole submission, which fails
 
-    _warn_of_empty_submissions(folder, files, helpers)
     if not files:
         raise AdvgameError(f"the folder {folder} has no .py file to enter")
     return files
 
 
+@unobserved()
 def helpers_of(files: Iterable[Path]) -> set[Path]:
     """The files that these import, at any depth and also inside functions, with resolved paths."""
     helpers: set[Path] = set()
@@ -106,10 +108,16 @@ def _may_define_player(file: Path) -> bool:
     return any(isinstance(node, ast.ClassDef) and node.bases for node in nodes)
 
 
-def _warn_of_empty_submissions(folder: Path, files: list[Path], helpers: set[Path]) -> None:
+def strays_in(folder: Path, files: Iterable[Path]) -> list[Path]:
+    """The visible entries of the folder that have none of these files, and none of their helpers."""
+    files = list(files)
     entered = {submission_of(file, folder) for file in files}
-    for entry in sorted(folder.iterdir()):
-        if not os.path.isdir(entry) or entry in entered or entry.name.startswith((".", "_")):
-            continue
-        if not any(helper.is_relative_to(entry.resolve()) for helper in helpers):
-            log.warning("%s has no file to enter", entry)
+    helpers = helpers_of(files)
+    visible = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "__"))]
+    return [entry for entry in visible if entry not in entered and not has_any(entry, helpers)]
+
+
+def has_any(entry: Path, resolved_files: Iterable[Path]) -> bool:
+    """Whether it is one of these files, or a folder with one."""
+    resolved = Path(os.path.realpath(entry))
+    return any(file.is_relative_to(resolved) for file in resolved_files)

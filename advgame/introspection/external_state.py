@@ -62,8 +62,7 @@ class ExternalStateMonitor:
     """Raises ``Untrustworthy`` if the player uses chance, or once anything that it can reach has changed."""
 
     def __init__(self, template: object, problem: object = None, requests: Iterable[object] = ()) -> None:
-        self.survey = _survey_after_filling(template, problem, list(requests))
-        refuse_chance(self.survey)
+        self.survey = self._survey(template, problem, list(requests))
         self._problem = problem
 
         # Containers are kept in two parallel lists, so that one ``==`` compares them all.
@@ -80,6 +79,11 @@ class ExternalStateMonitor:
             self._watch_attributes(name, thing)
         self._watch_generators()
         self._saved = list(map(_shallow_copy, self._live))
+
+    def _survey(self, template: object, problem: object, requests: Sequence[object]) -> Survey:
+        survey = _survey_after_filling(template, problem, requests)
+        refuse_chance(survey)
+        return survey
 
     def _watch_content(self, name: str, thing: Any) -> None:
         if isinstance(thing, enum.EnumMeta) or name.endswith(("._value2member_map_", "._member_map_")):

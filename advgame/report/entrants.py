@@ -1,6 +1,6 @@
 """The grades of a tournament, and a page for each algorithm that can be handed back to its author.
 
-A page names no other algorithm.
+A page names no other algorithm, and shows neither another's source nor an absolute path.
 """
 
 from __future__ import annotations
@@ -9,18 +9,20 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..errors import AdvgameError, clip
-from ..experiments.tournaments.results import Results, listed_standings, run_of
+import attrs
+
+from ..errors import AdvgameError
+from ..experiments.tournaments.results import Results, run_of
 from ..experiments.tournaments.standings import Standing
-from ..experiments.tournaments.stored_run import NOT_LOADED, PAGES_FOLDER, Grading
+from ..experiments.tournaments.stored_run import NOT_LOADED, Grade, Grading
+from ..game.loading import Spec
 from . import tables, words
-from .figures import game_picture
+from .figures import game_picture, pictures_of
 from .findings import Finding
 from .parts import Code, Link, Page, Part, Section, Table
 
 MAX_FAULTS = 5  # different ones on a page
-_MAX_REASON = 160  # characters in the table of grades
-_PAGE_MARK = '<meta name="advgame-page" content="entrant">'
+_FRAME = re.compile(r'^  File "(.+?)", line \d+.*\n(?:    .*\n)*', re.MULTILINE)
 
 
 def grades_table(results: Results) -> Table:
@@ -29,14 +31,14 @@ def grades_table(results: Results) -> Table:
     assert run.grading is not None
 
     rows = []
-    for standing in listed_standings(results):
+    for standing in results.standings:
         name = standing.algorithm
         grade = run.grading.grades[name]
         first_line, _, _ = grade.reason.removeprefix(f"{NOT_LOADED}: ").partition("\n")
         if grade.method == "model":
             first_line = f"for its Z3 model; {first_line}".removesuffix("; ")
         link = Link(name, run.pages[name])
-        rows.append((link, grade.label, run.grading.adversaries[name], clip(first_line, _MAX_REASON)))
+        rows.append((link, grade.label, run.grading.adversaries[name], first_line))
 
     note = f"The claim is {run.grading.claim}, on {run.grading.problem}."
     return Table(("algorithm", "verdict", "joins as", "reason"), rows, notes=[note])
@@ -48,6 +50,7 @@ def entrant_pages(results: Results) -> Iterator[Page]:
     for standing in results.standings:
         name = standing.algorithm
         verdict = results.grades[name]
+        verdict = attrs.evolve(verdict, reason=_own_frames(verdict.reason, name, results))
         values = {
             "title": name,
             "finding": Finding(name, verdict, expect=verdict.status),
@@ -55,19 +58,33 @@ def entrant_pages(results: Results) -> Iterator[Page]:
             "problem": run.grading.problem,
             "sections": list(_sections(results, run.grading, standing)),
         }
-        yield Page(run.pages[name], "entrant.html", values)
+        yield Page(run.pages[name], "entrant.html", values, words.without_absolute_paths)
 
 
-def remove_old_pages(folder: Path) -> None:
-    """A page of an earlier run must not be handed back. Files that advgame has not written stay."""
-    for page in (folder / PAGES_FOLDER).glob("*.html"):
-        try:
-            with page.open(encoding="utf-8", errors="replace") as file:
-                is_ours = _PAGE_MARK in file.read(500)
-            if is_ours:
-                page.unlink()
-        except OSError as error:
-            raise AdvgameError(f"cannot replace {page}: {error.strerror}") from None
+def _own_frames(traceback: str, algorithm: str, results: Results) -> str:
+    """Keep the lines of the algorithm's file, and of the helpers beside it that are nobody's submission."""
+    frames = list(_FRAME.finditer(traceback))
+    if not frames:
+        return traceback
+    files = {name: _file_of(name) for name in results.algorithms}
+    own = files[algorithm] or Path(frames[0][1])
+    others = {file for file in files.values() if file and file != own}
+
+    def shown(frame: re.Match[str]) -> str:
+        file = Path(frame[1])
+        homes = (other.parent for other in others if not own.is_relative_to(other.parent))
+        is_others = file in others or any(map(file.is_relative_to, homes))
+        return frame[0] if file.is_relative_to(own.parent) and not is_others else "  (in other code)\n"
+
+    return _FRAME.sub(shown, traceback)
+
+
+def _file_of(name: str) -> Path | None:
+    try:
+        file = Spec.parse(name).file
+    except AdvgameError:  # The user has chosen the name.
+        return None
+    return file if file and file.exists() else None
 
 
 def _sections(results: Results, grading: Grading, standing: Standing) -> Iterator[Section]:
@@ -79,6 +96,13 @@ def _sections(results: Results, grading: Grading, standing: Standing) -> Iterato
     joins_as = grading.adversaries[name]
     if joins_as and results.grades[name].counterexample is None:
         yield Section("Counterexample", [_game_against(results, name, joins_as)])
+
+    grade = grading.grades[name]
+    if grade.longer is not None:
+        longer = Grade(**grade.longer).verdict(name, grading.claim, run_of(results).measure, name)
+        if longer.counterexample is not None:
+            parts: list[Part] = [*pictures_of(longer), Code(longer.counterexample.python())]
+            yield Section(f"It fails on {grade.fails_on}", parts)
 
     faults = list(_faults(results, name))
     if faults:
@@ -122,7 +146,7 @@ def _faults(results: Results, algorithm: str) -> Iterator[Part]:
             seen.add(kind)
             yield f"Game {row.game}, against {row.adversary}: {row.reason}"
             if record.details and record.details.strip() not in verdict.reason:
-                yield Code(record.details.strip())
+                yield Code(_own_frames(record.details, algorithm, results).strip())
             if len(seen) == MAX_FAULTS:
                 return
 

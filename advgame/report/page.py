@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..claims.verdict import subject_words
 from ..errors import AdvgameError
+from ..experiments.tournaments.run import PAGES
 from ..util.files import PathLike, as_path, write_text
+from ..util.output_folder import output_folder
 from . import words
-from .entrants import remove_old_pages
 from .figures import FORMATS, save_figure
 from .findings import Finding
 from .parts import Code, Frame, Link, Picture, Section
@@ -54,35 +55,33 @@ def write_report(
     findings = [content for content in contents if isinstance(content, Finding)]
     sections = [content for content in contents if isinstance(content, Section)]
 
-    _write_pages(folder, sections)
-    page = render(
-        "page.html",
-        beside_pages=True,
-        plots=folder / "plots",
-        title=title,
-        description=description,
-        rows=rows_of(findings),
-        legend=legend(findings),
-        tally=tally([finding for finding in findings if finding.has_expectation]),
-        sections=sections,
-        command=command,
-        seeds="; ".join(section.seeds for section in sections if section.seeds),
-        versions=_versions(),
-    )
-    write_text(folder / "report.html", page)
-    return folder / "report.html"
-
-
-def _write_pages(folder: Path, sections: list[Section]) -> None:
     pages = [page for section in sections for page in section.pages()]
-    if len({page.file for page in pages}) < len(pages):
+    files = {page.file for page in pages}
+    if len(files) < len(pages):
         raise AdvgameError(
             "two graded tournaments have an algorithm in common; give each a report of its own"
         )
 
-    remove_old_pages(folder)
-    for page in pages:
-        write_text(folder / page.file, render(page.template, plots=None, **page.values))
+    # A page of an earlier run must not be handed back.
+    with output_folder(folder, ["report.html", *files], clears=[PAGES]):
+        report = render(
+            "page.html",
+            beside_pages=True,
+            plots=folder / "plots",
+            title=title,
+            description=description,
+            rows=rows_of(findings),
+            legend=legend(findings),
+            tally=tally([finding for finding in findings if finding.has_expectation]),
+            sections=sections,
+            command=command,
+            seeds="; ".join(section.seeds for section in sections if section.seeds),
+            versions=_versions(),
+        )
+        for page in pages:
+            write_text(folder / page.file, page.for_its_reader(render(page.template, **page.values)))
+        write_text(folder / "report.html", report)
+    return folder / "report.html"
 
 
 def _versions() -> str:

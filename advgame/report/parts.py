@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 
@@ -66,11 +66,12 @@ Part: TypeAlias = str | Table | Code | Picture
 
 @attrs.frozen
 class Page:
-    """A file beside the report, and the template and the values that make it."""
+    """A file beside the report, and the template and the values that make it. Its text is then filtered."""
 
     file: str
     template: str
-    values: Mapping[str, object]
+    values: Mapping[str, Any]
+    for_its_reader: Callable[[str], str] = str
 
 
 @attrs.frozen

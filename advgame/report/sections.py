@@ -169,7 +169,7 @@ def tournament_contents(results: Results, *, with_profit: bool = True) -> list[C
     if not results.adversaries:
         return contents
 
-    trade_off = plots.get("consistency-robustness", "No game had η = 0, so consistency was not measured.")
+    trade_off: list[Part] = [plots["consistency-robustness"]] if "consistency-robustness" in plots else []
     worst_games = [worst_game(results, standing) for standing in results.standings[:MAX_WORST_GAMES]]
     against_gamma = Section("Ratio against γ", [plots["ratio-gamma"]])
     if with_profit:
@@ -177,10 +177,9 @@ def tournament_contents(results: Results, *, with_profit: bool = True) -> list[C
         against_gamma = Section(heading, [plots["ratio-gamma"], plots["profit-gamma"]])
 
     # In a problem without predictions, every game has γ = 0, and consistency is robustness.
-    if run_of(results).has_paper_lines or any(pair.eta for pair in results.pairs):
-        contents += [against_gamma, Section("Consistency against robustness", [trade_off])]
-    return [
-        *contents,
-        Section("Worst games", list(filter(None, worst_games)) or ["No game had a ratio."]),
-        Section("All pairs", [tables.pairs(results)]),
-    ]
+    has_errors = run_of(results).has_paper_lines or any(pair.eta for pair in results.pairs)
+    if has_errors and any(standing.mean_ratio is not None for standing in results.standings):
+        contents += [against_gamma, Section("Consistency against robustness", trade_off)]
+    contents.append(Section("Worst games", list(filter(None, worst_games))))
+    contents.append(Section("All pairs", [tables.pairs(results)]))
+    return [content for content in contents if not isinstance(content, Section) or content.parts]

@@ -10,7 +10,7 @@ from operator import attrgetter
 import attrs
 
 from ..claims.verdict import subject_words
-from ..experiments.tournaments.results import Results, listed_standings, run_of
+from ..experiments.tournaments.results import Results, run_of
 from .findings import Finding
 from .short_scope import ASSUMES, ShortScope, short_scope
 from .terminal import STYLES, Terminal, show, show_faults
@@ -115,7 +115,7 @@ def _show_row(row: Row, terminal: Terminal) -> None:
 
 def show_ranking(results: Results, terminal: Terminal) -> None:
     """Print the order of the standings as a sentence, and the faults."""
-    ranked = listed_standings(results)[:_MAX_RANKED]
+    ranked = results.standings[:_MAX_RANKED]
     grading = run_of(results).grading
     if grading is None:
         text = "Standings: " + ", ".join(standing.algorithm for standing in ranked)

@@ -155,9 +155,9 @@ def _cell(column: Column, standing: Standing) -> str:
 
 
 def standings(results: Results) -> Table:
-    from ..experiments.tournaments.results import columns_for, listed_standings, notes_for, run_of
+    from ..experiments.tournaments.results import columns_for, notes_for, run_of
 
-    ranking = listed_standings(results)
+    ranking = results.standings
     with_slack = run_of(results).has_paper_lines
     columns = columns_for(ranking, run_of(results).grading, with_slack=with_slack)
     rows = [[_cell(column, standing) for column in columns] for standing in ranking]
@@ -176,7 +176,8 @@ def standings(results: Results) -> Table:
 def pairs(results: Results) -> Table:
     """The pairs, grouped by adversary."""
     position = {name: index for index, name in enumerate(results.adversaries)}
-    ordered = sorted(results.pairs, key=lambda pair: position[pair.adversary])
+    rank = {standing.algorithm: index for index, standing in enumerate(results.standings)}
+    ordered = sorted(results.pairs, key=lambda pair: (position[pair.adversary], rank[pair.algorithm]))
     return _pairs(
         ordered, ("adversary", "algorithm"), lambda pair: (pair.adversary, _marked(pair.algorithm, pair))
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -50,6 +52,13 @@ def tight(found: Counterexample) -> str:
     if found.cycle:
         return f"This game is {loop_words(found)}. Enough turns break the claim for every smaller value:"
     return "This game breaks the claim for every smaller value:"
+
+
+def without_absolute_paths(text: str) -> str:
+    """Paths become relative to the working directory, or else keep only their last two parts."""
+    start = r"""(?<![^\s"'=(>;])"""
+    text = re.sub(start + re.escape(os.getcwd() + os.sep), "", text)
+    return re.sub(start + r"""/(?:[^/\s"'<>&]+/)*(?=[^/\s"'<>&]+/)""", "", text)
 
 
 def facts(verdict: Verdict) -> list[tuple[str, str]]:

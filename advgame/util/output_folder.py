@@ -8,7 +8,7 @@ import itertools
 import json
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..errors import AdvgameError
@@ -22,14 +22,18 @@ _log = logging.getLogger("advgame")
 
 
 @contextlib.contextmanager
-def output_folder(out: PathLike, writes: Sequence[str], clears: Sequence[str] = ()) -> Iterator[OutputFolder]:
+def output_folder(
+    out: PathLike, writes: Sequence[str], clears: Sequence[str] = (), *, with_pages: bool = False
+) -> Iterator[OutputFolder]:
     """Keep the user's files in ``out`` from every write in this block. Blocks for one folder may nest.
 
     ``writes`` has the names or glob patterns of what the block may write, and a file of the user's in the
     way of any of them is refused at once. So is an input, if it was read in an open ``files_read`` block.
     When the block has ended well, advgame's own older files that match ``writes`` or ``clears`` go.
+    ``with_pages`` says that it will also write the pages that a tournament will ``announce``.
     """
     folder = OutputFolder(as_path(out))
+    folder.with_pages = with_pages
     KEEPERS.append(folder)
     try:
         for pattern in writes:
@@ -42,11 +46,19 @@ def output_folder(out: PathLike, writes: Sequence[str], clears: Sequence[str] = 
         KEEPERS.remove(folder)
 
 
+def announce(pages: Iterable[str]) -> None:
+    """The names of entrants' pages are known only once the players are. Refuse those that are in the way."""
+    for folder, page in itertools.product(KEEPERS, pages):
+        if isinstance(folder, OutputFolder) and folder.with_pages:
+            check_writable(folder.path / page)
+
+
 class OutputFolder:
     """The folder's ledger has the SHA-256 of each file as advgame wrote it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.with_pages = False
         self._root = Path(os.path.realpath(path))  # A scenario changes the working directory.
         self._fresh: set[str] = set()
         self._inherited = self._ledger()[1]

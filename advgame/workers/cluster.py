@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import logging
+import platform
 import queue
 import threading
 import time
 from collections.abc import Iterator
+from importlib import metadata
 from typing import Any
 
 from ..errors import AdvgameError, clip
@@ -19,6 +22,8 @@ FIRST_WORKER_SECONDS = 60
 NEW_WORKER_SECONDS = 20  # dask restarts a worker that has died in much less, if it does at all
 _ROLL_CALL_SECONDS = 2
 _IDLE_SECONDS = 2
+# A worker that is silent for a task's time limit is frozen. A sound one reports at least every 5 s.
+_SILENT_SECONDS = (6, 60)
 
 _log = logging.getLogger("advgame")
 
@@ -27,8 +32,17 @@ _idle: dict[Pool, threading.Timer] = {}
 _lock = threading.Lock()
 
 
-def _supervised(task: Task, memory: int) -> Outcome:
+@functools.cache
+def _versions() -> str:
+    """Code travels as bytecode, which only the same minor version of Python can run."""
+    major, minor, _ = platform.python_version_tuple()
+    return f"Python {major}.{minor} and advgame {metadata.version('advgame')}"
+
+
+def _supervised(task: Task, memory: int, versions: str) -> Outcome:
     """Runs on a dask worker. Children are reused, and ended after a short idle time."""
+    if versions != _versions():
+        raise AdvgameError(f"a worker has {_versions()}, but this process has {versions}. Make them the same")
     pool = _idle_pool(memory)
     try:
         return pool.call(task)
@@ -92,6 +106,8 @@ class Cluster(Workers):
         self._done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._last_roll_call = time.monotonic()
         self._deserted_since: float | None = None
+        self._heard: dict[str, tuple[object, float]] = {}  # each worker's last sign of life, and when it came
+        self._only: set[str] | None = None  # the sound workers, while others are frozen
 
         connect: Any = Client
         with contextlib.ExitStack() as cleanup:
@@ -113,7 +129,9 @@ class Cluster(Workers):
 
     def submit(self, task: Task) -> None:
         try:
-            future = self._client.submit(_supervised, task, self.memory, pure=False)
+            future = self._client.submit(
+                _supervised, task, self.memory, _versions(), pure=False, workers=self._only or None
+            )
         except Exception:
             self._threads(NEW_WORKER_SECONDS)
             raise
@@ -121,11 +139,13 @@ class Cluster(Workers):
         future.add_done_callback(self._done.put)
 
     def wait(self, seconds: float = 0.1) -> Outcome | None:
+        if time.monotonic() - self._last_roll_call > _ROLL_CALL_SECONDS:
+            self._threads(NEW_WORKER_SECONDS)
         try:
             future = self._done.get(timeout=seconds)
         except queue.Empty:
-            if time.monotonic() - self._last_roll_call > _ROLL_CALL_SECONDS:
-                self._threads(NEW_WORKER_SECONDS)
+            return None
+        if future not in self._tasks:  # Its task has gone to another worker.
             return None
 
         try:
@@ -151,9 +171,13 @@ class Cluster(Workers):
         if self._client.status != "running":
             raise self._lost()
         try:
-            threads: int = sum(self._client.nthreads(callback_timeout=CONNECT_SECONDS).values())
+            threads_of = self._client.nthreads(callback_timeout=CONNECT_SECONDS)
+            workers = self._client.scheduler_info(n_workers=-1)["workers"]
+            processing = self._client.processing()
         except Exception:
             raise self._lost() from None
+        sound = self._leave_the_frozen(workers, processing)
+        threads: int = sum(threads_of.get(address, 0) for address in sound)
 
         now = time.monotonic()
         self._last_roll_call = now
@@ -165,6 +189,28 @@ class Cluster(Workers):
         elif now - self._deserted_since > patience:
             raise AdvgameError(f"the scheduler {self.address} has had no worker for {patience:g} s")
         return threads
+
+    def _leave_the_frozen(self, workers: dict[str, Any], processing: dict[str, list[str]]) -> set[str]:
+        """The sound workers, who get the tasks of the frozen ones. dask itself would wait for minutes."""
+        now = time.monotonic()
+        least, most = _SILENT_SECONDS
+        limit = max(least, min([most, *(task.timeout for task in self._tasks.values())]))
+        for address, worker in workers.items():
+            if address not in self._heard or self._heard[address][0] != worker["last_seen"]:
+                self._heard[address] = worker["last_seen"], now
+        sound = {address for address in workers if now - self._heard[address][1] <= limit}
+
+        before, self._only = self._only, None if sound == workers.keys() else sound
+        if self._only != before and sound:
+            for address in sorted(workers.keys() - sound):
+                _log.warning(
+                    "the worker %s has been silent for %g s, so others take its tasks", address, limit
+                )
+            in_good_hands = {key for address in sound for key in processing.get(address, ())}
+            for future in [future for future in self._tasks if future.key not in in_good_hands]:
+                future.cancel()
+                self.submit(self._tasks.pop(future))
+        return sound
 
     def _lost(self) -> AdvgameError:
         return AdvgameError(f"lost the connection to the scheduler {self.address}")
@@ -181,7 +227,8 @@ class Cluster(Workers):
         if isinstance(error, KilledWorker):
             return AdvgameError(f"the workers of the scheduler {self.address} keep dying")
 
-        message = f"the cluster at {self.address} could not run a task: {clip(repr(error), 300)}"
+        why = str(error) if isinstance(error, AdvgameError) else clip(repr(error), 300)
+        message = f"the cluster at {self.address} could not run a task: {why}"
         if not isinstance(error, OSError | AdvgameError):
-            message += ". Its workers need the same versions of Python and advgame"
+            message += f". Its workers need {_versions()}"
         return AdvgameError(message)

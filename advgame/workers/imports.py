@@ -2,8 +2,9 @@
 
 Python keeps one module for each name, so two folders that both have a ``helper.py`` would share the first.
 Here each folder is a package of its own, ``advgame_user_<digest of its path>``, and a file's imports of its
-neighbours are compiled as relative ones: ``import helper`` becomes ``from . import helper``. A neighbour
-never hides a module of Python or of a library, so one student's ``random.py`` does not reach the others.
+neighbours are compiled as relative ones: ``import helper`` becomes ``from . import helper``. As in plain
+Python, a helper hides a module of Python or of a library. A file with a player does not, so one student's
+``random.py`` does not reach the others in its folder.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ import inspect
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import FrozenImporter, ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
 
@@ -181,7 +182,7 @@ class _Loader(SourceFileLoader):
         depth = fullname.count(".")
         if self.is_package(fullname):
             depth += 1
-        tree = _RelativeImports(Path(folders_of(fullname)[0]), depth).visit(tree)
+        tree = _RelativeImports(path, Path(folders_of(fullname)[0]), depth).visit(tree)
         return compile(ast.fix_missing_locations(tree), self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
@@ -221,13 +222,17 @@ def _has_libraries(folder: str) -> bool:
 
 def is_neighbour(name: str, folder: Path) -> bool:
     """Whether ``import name``, in a file of this folder, means one of the folder's own modules."""
-    if name in sys.stdlib_module_names or name in ("advgame", "__main__"):
+    if name in ("advgame", "__main__", *sys.builtin_module_names) or FrozenImporter.find_spec(name):
         return False
     beside = PathFinder.find_spec(name, [str(folder)])
+    if name in sys.stdlib_module_names:
+        return _is_helper(beside)
 
     if name in sys.modules and name not in _plain_names:
-        if beside is None or beside.origin is None or not is_users(name):
+        if beside is None or beside.origin is None:
             return False
+        if not is_users(name):
+            return _is_helper(beside)
         # If the program has imported this very file, the two go on sharing it.
         loaded = getattr(sys.modules[name], "__file__", None)
         return loaded is None or os.path.realpath(loaded) != os.path.realpath(beside.origin)
@@ -237,7 +242,22 @@ def is_neighbour(name: str, folder: Path) -> bool:
         return True  # it is beside the file, or in a folder that the file will add, or nowhere
     if elsewhere.origin is None:
         return beside is not None and all(map(is_users_file, elsewhere.submodule_search_locations or ()))
-    return beside is not None and beside.origin is not None and is_users_file(elsewhere.origin)
+    if not is_users_file(elsewhere.origin):
+        return _is_helper(beside)
+    return beside is not None and beside.origin is not None
+
+
+def _is_helper(module: ModuleSpec | None) -> bool:
+    """Whether it is a user's module that is surely not a submission, not even a broken one."""
+    if module is None or module.origin is None or not is_users_file(module.origin):
+        return False
+    try:
+        source = Path(module.origin).read_bytes()
+        nodes = ast.walk(ast.parse(source))
+    except (OSError, SyntaxError, ValueError):
+        return False
+    has_subclass = any(isinstance(node, ast.ClassDef) and node.bases for node in nodes)
+    return bool(source.strip()) and not (has_subclass and b"advgame" in source)
 
 
 def find_elsewhere(name: str) -> ModuleSpec | None:
@@ -253,12 +273,16 @@ def find_elsewhere(name: str) -> ModuleSpec | None:
 class _RelativeImports(ast.NodeTransformer):
     """Rewrites the imports of a file that lies ``depth`` packages deep, counting its folder's own."""
 
-    def __init__(self, folder: Path, depth: int) -> None:
+    def __init__(self, file: Path, folder: Path, depth: int) -> None:
+        self.file = file
         self.folder = folder
         self.depth = depth
 
     def _is_neighbour(self, dotted: str) -> bool:
-        return is_neighbour(dotted.partition(".")[0], self.folder)
+        name = dotted.partition(".")[0]
+        if name in sys.stdlib_module_names and self.file == self.folder / f"{name}.py":
+            return False  # It cannot mean itself.
+        return is_neighbour(name, self.folder)
 
     def visit_Import(self, node: ast.Import) -> list[ast.stmt]:
         statements: list[ast.stmt] = []

@@ -1,6 +1,7 @@
 """Which of the user's files a player's source names, and how they reach a machine that lacks them.
 
-Before anything has run, only the source can tell. In doubt a file is counted in.
+Before anything has run, only the source can tell. In doubt a file is counted in. Which data a result
+depends on is no such question: that is observed, by ``util.reads``.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import dis
 import functools
 import glob
 import os
+import re
 import sys
 import tempfile
 import warnings
@@ -27,8 +29,7 @@ from .ownership import is_users_file
 
 _MAX_NAME = 255
 _ANY_MODULE = "*"
-_WRITING_CALLS = ("write", "writelines", "write_text", "write_bytes", "touch", "dump", "save", "savetxt")
-_WRITING_MODES = ("w", "a", "wb", "ab", "w+", "a+")
+_COPIES = "advgame-copies-"
 
 
 class _Import(NamedTuple):
@@ -43,7 +44,6 @@ class _Facts:
     imports: list[_Import] = attrs.field(factory=list)
     names: set[str] = attrs.field(factory=set)
     patterns: set[str] = attrs.field(factory=set)
-    writes: bool = False
 
 
 def code_files(files: Iterable[Path], folders: Sequence[str | Path] = ()) -> list[Path]:
@@ -82,11 +82,6 @@ def data_files(code: Iterable[Path], folder: Path) -> list[Path]:
     return sorted(file for file in found if file.suffix.lower() != ".py" and os.path.isfile(file))
 
 
-def writes_files(code: Iterable[Path]) -> bool:
-    """Whether the code looks as if it writes a file."""
-    return any(_facts_of(file).writes for file in code)
-
-
 def syntax_of(source: bytes) -> list[ast.AST] | None:
     """All the nodes of a file's syntax tree, or None if it cannot be parsed."""
     try:
@@ -112,12 +107,8 @@ def _read_off(source: bytes) -> _Facts:
     facts = _Facts()
     for node in syntax_of(source) or ():
         facts.imports += _imports_by(node)
-        if isinstance(node, ast.Attribute) and node.attr in _WRITING_CALLS:
-            facts.writes = True
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
-            facts.writes |= node.value in _WRITING_MODES
-            if _could_be_name(node.value):
-                facts.names.add(node.value)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and _could_be_name(node.value):
+            facts.names.add(node.value)
         elif isinstance(node, ast.JoinedStr):
             pattern = "".join(map(_pattern_of, node.values))
             if _could_be_name(pattern) and Path(pattern).suffix[1:].isalnum():
@@ -269,4 +260,9 @@ class Shipment:
 @functools.cache
 def _folder_for_copies() -> str:
     """It lies in the folder that the process was started in, which the cluster clears away."""
-    return tempfile.mkdtemp(prefix="advgame-", dir=os.getcwd())
+    return tempfile.mkdtemp(prefix=_COPIES, dir=os.getcwd())
+
+
+def at_origin(path: str) -> str:
+    """The caller's path for a file that a worker has read, which may be a copy from a shipment."""
+    return re.sub(rf"^.*{_COPIES}\w+", "", path)

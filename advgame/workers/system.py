@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import contextlib
 import os
+import pickle
 import signal
 import subprocess
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
+
+from ..errors import AdvgameError
+
+T = TypeVar("T")
 
 UNIX = os.name == "posix"
 
@@ -90,6 +95,45 @@ def limit_memory(megabytes: int) -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
+
+
+def in_a_fork(call: Callable[[], T]) -> T:
+    """Make a call in a copy of this worker, so that it leaves no trace. If the copy dies, both do."""
+    if not UNIX:
+        raise AdvgameError("a player keeps state outside self, which this system cannot undo after a game")
+
+    receiving, sending = os.pipe()
+    child = os.fork()
+    if child == 0:
+        status = 1
+        try:
+            with open(sending, "wb") as pipe:
+                pickle.dump(_result_or_error(call), pipe)
+            status = 0
+        finally:
+            os._exit(status)
+
+    os.close(sending)
+    with open(receiving, "rb") as pipe_from_child:
+        answer = pipe_from_child.read()
+    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    if code < 0:
+        os.kill(os.getpid(), -code)
+    if code or not answer:
+        os._exit(code)
+
+    result: T
+    result, error = pickle.loads(answer)
+    if error is not None:
+        raise error
+    return result
+
+
+def _result_or_error(call: Callable[[], object]) -> tuple[object, BaseException | None]:
+    try:
+        return call(), None
+    except BaseException as error:  # A pickle drops the cause, which tells that memory has run out.
+        return None, error.__cause__ if isinstance(error.__cause__, MemoryError) else error
 
 
 def cause_of_death(code: int | None) -> str:

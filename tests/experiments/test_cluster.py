@@ -5,7 +5,9 @@ import logging
 import os
 import shutil
 import sys
+import threading
 
+import psutil
 import pytest
 from advgame.strategies import TraceWorkload
 from support.submissions import algorithm, write
@@ -121,3 +123,32 @@ def test_losing_the_scheduler_is_said_in_one_sentence(cluster):
         tournament(
             "greedy", "phases", repetitions=10**5, scheduler=cluster.scheduler_address, progress=progress
         )
+
+
+@pytest.mark.slow
+def test_a_worker_with_another_python_is_named(cluster, monkeypatch):
+    def versions():
+        return "Python 3.11" if threading.current_thread() is threading.main_thread() else "Python 3.99"
+
+    monkeypatch.setattr(cluster_module, "_versions", versions)
+    with pytest.raises(AdvgameError, match=r"a worker has Python 3\.99, but this process has Python 3\.11"):
+        tournament("greedy", "phases", scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.slow
+def test_the_games_of_a_frozen_worker_go_to_another(caplog):
+    here = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **here) as cluster:
+        worker = psutil.Process(cluster.workers[0].pid)
+        remote = {"scheduler": cluster.scheduler_address, "progress": stop_once(worker.suspend)}
+        try:
+            results = tournament(["greedy", "trust"], "phases:p=1..9", repetitions=20, timeout=5, **remote)
+        finally:
+            worker.resume()
+
+    assert [row.status for row in results] == ["ok"] * 360
+    assert "others take its tasks" in caplog.text

@@ -1,17 +1,15 @@
-"""Results depend on the seed alone, or a warning says what else they depend on."""
+"""Results depend on the seed alone."""
 
 import functools
-import threading
+import os
+from fractions import Fraction
 from random import random
 
 import pytest
 from advgame.strategies import TraceWorkload
 from support.submissions import algorithm, write
 
-from advgame import Adversary, Algorithm, IntervalScheduling, Results, play, sweep, tournament
-from advgame.experiments.isolation import leak_of, watch_for_leaks
-
-COUNTS = {"calls": 0}
+from advgame import Adversary, Algorithm, Instance, IntervalScheduling, play, sweep, tournament
 
 
 def test_results_depend_on_neither_workers_nor_company():
@@ -39,88 +37,77 @@ def test_a_player_that_bypasses_its_coins_is_seeded_all_the_same():
     assert one.warnings == ()
 
 
-def test_state_on_a_class_is_named_in_a_warning_that_is_kept(tmp_path, caplog):
-    class Remembers(Algorithm):
-        seen = []
+NEXT = "return first() and self.fits(request)"
+STATES = {
+    "global": "SEEN = []\ndef first():\n    SEEN.append(1)\n    return len(SEEN) == 1",
+    "class": "class K: n = 0\ndef first():\n    K.n += 1\n    return K.n == 1",
+    "attribute": "class K: pass\ndef first():\n    new = not hasattr(K, 'n')\n    K.n = 1\n    return new",
+    "default": "def first(seen=[]):\n    seen.append(1)\n    return len(seen) == 1",
+    "closure": "first = (lambda seen: lambda: seen.append(1) or len(seen) == 1)([])",
+    "generator": "TURNS = (n == 0 for n in range(999))\ndef first(): return next(TURNS)",
+    "toggle": "ON = False\ndef first():\n    global ON\n    ON = not ON\n    return ON",
+    "helper": "def first():\n    import helper\n    helper.calls += 1\n    return helper.calls == 1",
+}
+ONE = Instance(IntervalScheduling(1), [], [(0, 1)])
+
+
+@pytest.mark.parametrize("state", STATES)
+def test_no_state_passes_from_one_game_to_the_next(tmp_path, state):
+    write(tmp_path, {"alg.py": algorithm(NEXT, STATES[state]), "helper.py": "calls = 0"})
+    results = tournament(tmp_path / "alg.py", ONE, repetitions=12, workers=1)
+    assert [row.alg for row in results] == [1] * 12
+
+
+def test_no_state_passes_between_falls_of_the_coins_or_on_the_other_side():
+    class Tires(Algorithm):
+        games = 0
 
         def decide(self, request):
-            self.seen.append(request)
-            return False
+            Tires.games += 1
+            return self.coins.integer(4) > 0 and Tires.games == 1
 
-    class Counts(Adversary):
-        problem = IntervalScheduling(1)
+    class Grows(Adversary):
+        problem = IntervalScheduling(50)
         games = 0
 
         def attack(self):
-            type(self).games += 1
-            yield (0, 1)
+            Grows.games += 1
+            return [(n, n + 1) for n in range(Grows.games)]
 
-    tournament(Remembers, Counts, out=tmp_path)
-
-    assert "the algorithm Remembers changes the class attribute Remembers.seen" in caplog.text
-    assert "the adversary Counts changes the class attribute Counts.games" in Results(tmp_path).warnings[1]
-    assert "Remembers.seen" in sweep(TraceWorkload().trace, Remembers, steps=1).warnings[0]
+    rows = tournament(Tires, Grows, repetitions=3, workers=1)
+    assert {row.scores[:2] for row in rows} == {(Fraction(3, 4), 1)}
 
 
-class UsesGlobal(Algorithm):
-    def decide(self, request):
-        COUNTS["calls"] += 1
-        return False
-
-
-class UsesDefault(Algorithm):
-    def decide(self, request, seen=[]):  # noqa: B006
-        seen.append(request)
-        return False
-
-
-class AddsAttribute(Algorithm):
-    def decide(self, request):
-        AddsAttribute.last = request
-        return False
-
-
-class Honest(Algorithm):
-    LOCK = threading.Lock()
-    TABLE = {1: [2]}
-
-    def start(self):
-        self.seen = []
-
-    @staticmethod
-    @functools.cache
-    def length(request):
-        return request[1] - request[0]
-
-    def decide(self, request):
-        self.seen.append(self.length(request) + random())
-        return False
+def test_no_state_passes_between_the_levels_of_a_sweep(tmp_path):
+    write(tmp_path, {"alg.py": algorithm(NEXT, STATES["global"])})
+    assert [row.alg for row in sweep(TraceWorkload().trace, tmp_path, steps=4, workers=1)] == [1] * 4
 
 
 @pytest.mark.parametrize(
-    ("kind", "named"),
-    [
-        (UsesGlobal, "the global COUNTS"),
-        (UsesDefault, "argument of decide()"),
-        (AddsAttribute, "Attribute.last"),
-    ],
+    ("end", "status", "reason"),
+    [("os._exit(5)", "crash", "status 5"), ("os.abort()", "crash", "SIGABRT"), ("1 / 0", "error", "ZeroDiv")],
 )
-def test_other_state_that_outlives_a_game_is_named(kind, named):
-    template = kind()
-    watch_for_leaks(template)
-    play(template, "phases")
-    assert named in leak_of(template)
+def test_a_game_in_a_fork_fails_like_any_other(tmp_path, end, status, reason):
+    write(tmp_path, {"alg.py": algorithm(f"next(TURNS); {end}", "import os; TURNS = (n for n in range(9))")})
+    (row,) = tournament(tmp_path, ONE)
+    assert row.status == status
+    assert reason in row.reason
 
 
-def test_state_in_self_and_caches_get_no_warning():
-    template = Honest()
-    watch_for_leaks(template)
-    play(template, "phases")
-    assert leak_of(template) == ""
+def test_a_player_without_such_state_is_not_forked():
+    class Honest(Algorithm):
+        TABLE = {1: [2]}
 
+        @staticmethod
+        @functools.cache
+        def cached(request):
+            return [request]
 
-def test_state_in_a_helper_is_named(tmp_path):
-    source = algorithm("import helper; helper.calls += 1; return False")
-    write(tmp_path, {"alg.py": source, "helper.py": "calls = 0"})
-    (warning,) = tournament(tmp_path, "phases").warnings
-    assert "the global calls" in warning
+        def decide(self, request):
+            import numpy
+
+            self.seen = self.cached(request), random(), numpy.random.random()
+            raise ValueError(os.getpid())
+
+    rows = tournament(Honest, ONE, repetitions=5, workers=1)
+    assert len({row.reason for row in rows}) == 1

@@ -54,7 +54,6 @@ def test_a_bad_submission_loses_only_its_own_games(tmp_path, names):
         ({"test_sol.py": "import unittest"}, "test_sol.py is left out"),
         ({"ann/plot.py": "print(1)"}, "plot.py is left out"),
         ({"bob/_sol.py": GREEDY}, "_sol.py is left out"),
-        ({"bob/notes.txt": ""}, "bob has no file to enter"),
         ({"bob.ipynb": ""}, "bob.ipynb is left out"),
     ],
 )
@@ -114,3 +113,22 @@ def test_each_player_meets_the_other_with_its_own_helper_and_data(tmp_path):
 def test_a_mistake_in_a_name_stops_the_run(algorithms, message):
     with pytest.raises(AdvgameError, match=message):
         tournament(algorithms, ["phases"])
+
+
+@pytest.mark.slow
+def test_nothing_that_was_handed_in_vanishes_from_the_grades(tmp_path, caplog):
+    ann = algorithm("return bool(open(__file__[:-2] + 'cfg').read())")
+    others = {"bob.txt": GREEDY, "cat": GREEDY, "dan/notes.md": "", "_eve.py": GREEDY, ".hidden": ""}
+    write(tmp_path, {"ann.py": ann, "ann.cfg": "1", **others})
+
+    for _ in range(2):  # The second run reads no data, since it resumes.
+        results = tournament(tmp_path, claim="ALG >= 0", on="path:1", out=tmp_path / "out")
+        listed = [(Path(standing.algorithm).name, standing.loaded) for standing in results.standings]
+        assert listed == [("ann.py", True), *((name, False) for name in ("_eve.py", "bob.txt", "cat", "dan"))]
+    assert "dan has no file to enter" in caplog.text
+
+
+def test_a_helper_hides_a_module_of_python_but_a_submission_does_not(tmp_path):
+    ann = algorithm("return queue.FINE and random.random() < 2", "import queue, random")
+    write(tmp_path, {"ann.py": ann, "queue.py": "FINE = True", "random.py": GREEDY})
+    assert [row.alg for row in tournament(tmp_path, "dyadic:m=1")] == [1, 1]

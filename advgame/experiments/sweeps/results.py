@@ -16,7 +16,7 @@ from ...formats.traces.trace import Trace
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text
 from ...util.numbers import Number, quotient, tidy
-from ..database import Database
+from ..database import READS_TABLE, Database
 
 ERRORS = ("both", "fn", "fp")
 
@@ -94,7 +94,10 @@ class Optima(NamedTuple):
 class SweepStore(Database):
     WHAT = "store of a sweep"
     APPLICATION = b"advs"
-    STEPS = (_VERSION_1,)
+    STEPS = (_VERSION_1, READS_TABLE)
+
+    def forget_outdated_games(self, algorithm: int) -> None:
+        self.forget_outdated(algorithm, "DELETE FROM games WHERE algorithm = ?", algorithm)
 
     def add_optima(self, trace: int, optima: Iterable[tuple[Level, Optima]]) -> None:
         rows = [(trace, _text_of(level), str(opt), str(eta)) for level, (opt, eta) in optima]
@@ -135,8 +138,8 @@ _SHOWN_LEVELS = 5
 class Sweep(Displayed):
     """The games of a sweep. Iterating gives its ``rows``.
 
-    ``rules`` has the rules that differ from the usual ones. ``warnings`` says why the results of some
-    algorithms may not be reproducible.
+    ``rules`` has the rules that differ from the usual ones. ``warnings`` is empty, unless the sweep comes
+    from an older store.
     """
 
     trace: Trace

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 
 from ...errors import AdvgameError, clip, suggest
-from ...formats.text import log
 from ...formats.traces.trace import Trace, read_trace
 from ...game.engine import play
 from ...game.loading import parse_settings, read_value
@@ -18,17 +17,19 @@ from ...game.players import Algorithm
 from ...problems.conflict.intervals import IntervalScheduling
 from ...util.defaults import GAME_SECONDS, MEMORY_MB, SWEEP_STEPS
 from ...util.documents import plain
-from ...util.files import PathLike
+from ...util.files import PathLike, as_path
 from ...util.limits import Progress
 from ...util.numbers import whole
+from ...util.reads import files_read
 from ...workers.child import off_the_clock
 from ...workers.payload import Payload
 from ...workers.tasks import Task
 from ..database import locked_folder
 from ..entrants import Entrant, Players, enter
-from ..isolation import game_seed, leak_of, seeded, watch_for_leaks
+from ..isolation import Isolation, KeepsState, game_seed, seeded
 from ..limits import Limits, fault_of, fault_of_task
 from ..packing import load
+from ..tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from .results import (
     ERRORS,
     FILE_NAME,
@@ -48,10 +49,12 @@ if TYPE_CHECKING:
 DEFAULT_ALGORITHMS = ("greedy", "trust", "trust-greedy", "trust-replace")
 MAX_LEVELS = 2_000_000
 TABLE_FILE = "sweep.csv"
+REPORT_FILES = ("report.html", *(f"plots/sweep-*-*.{suffix}" for suffix in ("pdf", "png", "svg")))
 
 _USUAL_RULES = {"revocable": False, "weight": "unit", "order": "any"}
 
 
+@files_read()
 def sweep(
     trace: Trace | PathLike,
     algorithms: Players = DEFAULT_ALGORITHMS,
@@ -119,41 +122,43 @@ def sweep(
     problem = IntervalScheduling(trace.problem.m, **all_rules)
     jobs = by_end(trace.intervals, problem.m)
 
-    with locked_folder(out, [TABLE_FILE], "sweep") as folder:
+    # The report of the last sweep becomes outdated. Beside a tournament's store, it is the tournament's.
+    stores = [] if out is None else [store.name for store in as_path(out).glob("*.sqlite")]
+    has_report = FILE_NAME in stores and TOURNAMENT_STORE not in stores
+    with locked_folder(out, "sweep", [TABLE_FILE], REPORT_FILES if has_report else []) as folder:
         store = SweepStore(None if folder is None else folder / FILE_NAME, create=True)
-        with store.streaming():
-            trace_id = store.player("trace", digest_of(jobs), str(problem))
-            ids = [store.player("algorithm", each.identity, each.fingerprint, trace_id) for each in entrants]
-            run = {
-                "trace": trace.name,
-                "trace_id": trace_id,
-                "statistics": {key: plain(value) for key, value in statistics_of(trace).items()},
-                "rules": unusual_rules,
-                "algorithms": [{"id": n, "name": each.name} for n, each in zip(ids, entrants, strict=True)],
-                "errors": kinds,
-                "steps": steps,
-                "seed": seed,
-                "seeds": seeds,
-                "limits": limits.to_data(),
-            }
-            store.begin(run)
+        trace_id = store.player("trace", digest_of(jobs), str(problem))
+        ids = [store.player("algorithm", each.identity, each.fingerprint, trace_id) for each in entrants]
+        run = {
+            "trace": trace.name,
+            "trace_id": trace_id,
+            "statistics": {key: plain(value) for key, value in statistics_of(trace).items()},
+            "rules": unusual_rules,
+            "algorithms": [{"id": n, "name": each.name} for n, each in zip(ids, entrants, strict=True)],
+            "errors": kinds,
+            "steps": steps,
+            "seed": seed,
+            "seeds": seeds,
+            "limits": limits.to_data(),
+        }
+        store.begin(run)
+        for number in ids:
+            store.forget_outdated_games(number)
 
-            sweeper = Sweeper(
-                store=store,
-                trace=trace_id,
-                jobs=Payload.of((jobs, problem), "the trace"),
-                levels=levels_of(range(seed, seed + seeds), kinds, steps, len(jobs) // 2),
-                limits=limits,
-                progress=progress or (lambda words, share: None),
-            )
-            _play(sweeper, ids, entrants, problem)
+        sweeper = Sweeper(
+            store=store,
+            trace=trace_id,
+            jobs=Payload.of((jobs, problem), "the trace"),
+            levels=levels_of(range(seed, seed + seeds), kinds, steps, len(jobs) // 2),
+            limits=limits,
+            progress=progress or (lambda words, share: None),
+        )
+        _play(sweeper, ids, entrants, problem)
 
         stored = StoredSweep(store)
         if folder is not None:
             stored.to_csv(folder / TABLE_FILE)
 
-    for warning in stored.warnings:
-        log.warning("%s", warning)
     return Sweep(trace, stored.algorithms, stored.rows, unusual_rules, stored.warnings)
 
 
@@ -169,8 +174,8 @@ def _play(
     sweeper.play_by_kernels(compiled)
 
     for number, entrant in by_id.items():
-        if number not in compiled:
-            sweeper.play_by_engine(number, entrant)
+        if number not in compiled and not sweeper.play_by_engine(number, entrant, forks=False):
+            sweeper.play_by_engine(number, entrant, forks=True)
 
 
 def _kinds_of(errors: str | Iterable[str]) -> list[str]:
@@ -254,16 +259,16 @@ class Sweeper:
                     raise AdvgameError(fault_of_task(outcome, "on the cluster").reason)
                 yield outcome.value
 
-    def play_by_engine(self, algorithm: int, entrant: Entrant) -> None:
-        """Once an algorithm has hung or crashed, its later levels are not played."""
+    def play_by_engine(self, algorithm: int, entrant: Entrant, *, forks: bool) -> bool:
+        """Whether it is done, or needs ``forks``. After a hang or a crash, no later level is played."""
         if entrant.fault is not None:
             broken = Played(None, entrant.fault.status, entrant.fault.reason, lost=True)
             self.store.add_games(algorithm, [(self.levels[0], broken)])
-            return
+            return True
 
         games = self.store.games(algorithm)
         if all(level in games for level in self.levels):
-            return
+            return True
         lost = [
             position for position, level in enumerate(self.levels) if level in games and games[level].lost
         ]
@@ -273,22 +278,23 @@ class Sweeper:
                 if lost and position > min(lost):
                     return
                 if level not in games:
-                    arguments = self.jobs, entrant.payload, level
+                    arguments = self.jobs, entrant.payload, level, forks
                     yield Task(position, _play_level, arguments, self.limits.timeout, entrant.tenant)
 
         for outcome in self.limits.outcomes(tasks()):
             level = self.levels[outcome.key]
-            if outcome.status == "ok":
-                games[level], warning = outcome.value
-                if warning:
-                    self.store.warn(algorithm, warning)
-            else:
+            self.store.watch(algorithm, outcome.read)
+            played: Played | None = outcome.value
+            if outcome.status != "ok":
                 fault = fault_of_task(outcome, f"at d = {level.d}")
-                games[level] = Played(None, fault.status, fault.reason, lost=True)
+                played = Played(None, fault.status, fault.reason, lost=True)
                 lost.append(outcome.key)
+            if played is None:
+                return False
 
-            self.store.add_games(algorithm, [(level, games[level])])
+            self.store.add_games(algorithm, [(level, played)])
             self.progress(entrant.name, (outcome.key + 1) / len(self.levels))
+        return True
 
 
 @lru_cache(maxsize=2)
@@ -308,18 +314,26 @@ def _score_levels(jobs: Payload, rules: Sequence[str], levels: Sequence[Level]) 
     return scores
 
 
-def _play_level(jobs: Payload, algorithm: Payload, level: Level) -> tuple[Played, str]:
-    """Runs in a worker. It also returns a warning about the algorithm, if there is one."""
+def _play_level(jobs: Payload, algorithm: Payload, level: Level, forks: bool) -> Played | None:
+    """Runs in a worker. It returns None if the level must be played with ``forks``, in another process."""
     with off_the_clock():
         _, problem = jobs.open()
         instance = _split(jobs, level.seed).instance(problem, level.false_negatives, level.false_positives)
     template = load(algorithm, Algorithm)
-    watch_for_leaks(template)
-
     seed = game_seed(*level)
+
+    def game() -> Played:
+        try:
+            return Played(seeded(seed, lambda: play(template, instance, seed=seed)).alg)
+        except AdvgameError as error:
+            fault = fault_of(error)
+            return Played(None, fault.status, fault.reason)
+
+    isolation = Isolation(forks=forks)
     try:
-        played = Played(seeded(seed, lambda: play(template, instance, seed=seed)).alg)
-    except AdvgameError as error:
-        fault = fault_of(error)
-        played = Played(None, fault.status, fault.reason)
-    return played, leak_of(template)
+        isolation.watch(template)
+        played = isolation.apart(game)
+        isolation.check()
+    except KeepsState:
+        return None
+    return played

@@ -13,7 +13,6 @@ import attrs
 from ...display import Displayed
 from ...errors import AdvgameError, Discrepancy
 from ...formats.exports import latex, latex_table, write_csv
-from ...game.instance import Instance
 from ...game.loading import load_measure
 from ...game.record import Game
 from ...game.transcript import play_answers
@@ -21,12 +20,12 @@ from ...problems.conflict.measures import MEASURES, MeasureLike, eta
 from ...problems.conflict.position import Accept
 from ...problems.general.problem import OnlineProblem
 from ...problems.general.serialization import value_from_data
-from ...problems.serialization import labels_from_data, problem_from_data
+from ...problems.serialization import labels_from_data
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text, writing
 from .standings import Standing, Tally, ranked
 from .store import FILE_NAME, Record, Row, Store, numbers
-from .stored_run import GradeRow, Grading, StoredRun
+from .stored_run import GradeRow, Grading, StoredRun, instance_in
 
 if TYPE_CHECKING:
     from ...claims.verdict import Verdict
@@ -96,7 +95,7 @@ class Results(Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Why the results of some players may not be reproducible."""
+        """Why some results in an older store may not be reproducible. A new tournament has none."""
         about = self._run.warnings_about
         return *about("algorithm").values(), *about("adversary").values()
 
@@ -116,7 +115,11 @@ class Results(Displayed):
                 pairs.append(tally.standing(algorithm, adversary, planned=self.repetitions, verdict=verdict))
 
             planned = self.repetitions * len(self.adversaries)
-            totals.append(total.standing(algorithm, "", planned=planned, verdict=verdict))
+            standing = total.standing(algorithm, "", planned=planned, verdict=verdict)
+            if grading is not None:
+                grade = grading.grades[algorithm]
+                standing = attrs.evolve(standing, fails_on=grade.fails_on, loaded=grade.loaded)
+            totals.append(standing)
         return ranked(totals, self._run.rows_of, self._run.cost_adversaries), pairs
 
     def replay(self, game: int | Row, *, error: MeasureLike = None) -> Game:
@@ -127,14 +130,11 @@ class Results(Displayed):
             raise AdvgameError(f"game {row.game} has no moves to replay: {why}")
 
         with reading(f"game {row.game} of {self._run.store.path}"):
-            problem = problem_from_data(json.loads(record.problem))
-            if isinstance(problem, OnlineProblem):
-                prediction, requests = value_from_data(json.loads(record.input))
+            instance = instance_in(record)
+            if isinstance(instance.problem, OnlineProblem):
                 answers = value_from_data(json.loads(record.decisions))
             else:
-                prediction, requests = map(labels_from_data, json.loads(record.input))
                 answers = _answers_in(record)
-            instance = Instance(problem, prediction, requests)
             measure = load_measure(error) if error else MEASURES.get(self._run.error, eta)
             played = play_answers(instance, answers, measure, (row.algorithm, row.adversary))
 
@@ -159,7 +159,7 @@ class Results(Displayed):
 
     def to_latex(self, path: PathLike) -> None:
         """Write the standings as a ``tabular``, which needs no package."""
-        standings = listed_standings(self)
+        standings = self.standings
         columns = columns_for(standings, self._run.grading, with_slack=self._run.has_paper_lines)
         rows = [[column.value(standing) for column in columns] for standing in standings]
 
@@ -177,18 +177,6 @@ def run_of(results: Results) -> StoredRun:
     """What lies behind the results: single games with their moves, and the stored grades."""
     run: StoredRun = vars(results)["_run"]
     return run
-
-
-def listed_standings(results: Results) -> list[Standing]:
-    """The standings as tables list them.
-
-    The verdict on a submission that could not be loaded is "unknown". But that is no merit, so it is listed
-    after all that work.
-    """
-    grading = run_of(results).grading
-    if grading is None:
-        return results.standings
-    return sorted(results.standings, key=lambda standing: not grading.grades[standing.algorithm].loaded)
 
 
 def _answers_in(record: Record) -> list[bool | Accept]:
@@ -214,7 +202,7 @@ def _grade_rows(results: Results) -> Iterator[GradeRow]:
     run = run_of(results)
     if run.grading is None:
         return
-    for standing in listed_standings(results):
+    for standing in results.standings:
         grade = run.grading.grades[standing.algorithm]
         yield GradeRow(
             algorithm=standing.algorithm,

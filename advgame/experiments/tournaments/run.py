@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -14,17 +16,20 @@ from ...game.players import Adversary, Algorithm
 from ...problems.conflict.measures import MEASURES, Measure, MeasureLike, measure_name
 from ...problems.conflict.problem import Problem
 from ...util.defaults import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB
-from ...util.files import PathLike
+from ...util.files import PathLike, as_path
 from ...util.limits import Progress
 from ...util.numbers import whole
+from ...util.output_folder import announce
+from ...util.reads import files_read
 from ..database import locked_folder
-from ..entrants import Entrant, Players, enter
+from ..entrants import Entrant, Players, enter, left_out
 from ..limits import Limits
 from ..packing import pack_object
+from ..submissions import has_any
 from .results import Results, grades_to_csv
 from .scheduler import LineUp, Scheduler, Settings
 from .store import FILE_NAME, Store
-from .stored_run import StoredRun
+from .stored_run import PAGES_FOLDER, StoredRun, pages_of
 
 if TYPE_CHECKING:
     from .grading import Exam
@@ -32,6 +37,13 @@ if TYPE_CHECKING:
 MAX_GAMES = 10**9
 GAMES_FILE = "games.csv"
 GRADES_FILE = "grades.csv"
+PAGES = f"{PAGES_FOLDER}/*.html"
+
+_PLOTS = ("heat-map", "ratio-gamma", "profit-gamma", "consistency-robustness")
+REPORT_FILES = (
+    "report.html",
+    *(f"plots/{plot}.{suffix}" for plot in _PLOTS for suffix in ("pdf", "png", "svg")),
+)
 
 
 def tournament(
@@ -56,7 +68,7 @@ def tournament(
     """Play every algorithm against every adversary, and rank the algorithms.
 
     With a claim, each algorithm is checked first, as by ``verify``. Each distinct counterexample then joins
-    the adversaries, and the standings put "holds" before "unknown" before "refuted".
+    the adversaries, and the standings go by the verdicts first.
 
     Args:
         algorithms: Objects, classes, specs with grids, or folders; in a list, or in a dict by name.
@@ -81,45 +93,64 @@ def tournament(
     [4, 0]
     """
     limits = Limits.of(workers, timeout, memory, scheduler)
-    measure = load_measure(error)
-    settings = Settings(
-        repetitions=whole(repetitions, "repetitions", 1),
-        seed=whole(seed, "seed"),
-        outcomes=whole(outcomes, "outcomes", 0, 100_000),
-        measure=pack_object(measure, "the error measure", ship=bool(scheduler)),
-        give_up_after=whole(give_up_after, "give_up_after", 0),
-    )
-    exam = None
-    if claim is not None or on is not None or check_timeout is not None:
-        from .grading import Exam
+    with files_read() as read:
+        measure = load_measure(error)
+        settings = Settings(
+            repetitions=whole(repetitions, "repetitions", 1),
+            seed=whole(seed, "seed"),
+            outcomes=whole(outcomes, "outcomes", 0, 100_000),
+            measure=pack_object(measure, "the error measure", ship=bool(scheduler)),
+            give_up_after=whole(give_up_after, "give_up_after", 0),
+        )
+        exam = None
+        if claim is not None or on is not None or check_timeout is not None:
+            from .grading import Exam
 
-        exam = Exam.of(claim, on, check_timeout, limits)
+            exam = Exam.of(claim, on, check_timeout, limits)
 
-    contestants = enter(algorithms, Algorithm, limits)
-    opponents = enter(adversaries, Adversary, limits, optional=exam is not None)
-    if len(contestants) * len(opponents) * settings.repetitions > MAX_GAMES:
-        raise AdvgameError(f"the tournament has more than the limit of {MAX_GAMES:,} games")
-    if exam is not None:
-        exam.check_claim(contestants)
+        strays: list[Path] = []
+        contestants = enter(algorithms, Algorithm, limits, strays=strays)
+        opponents = enter(adversaries, Adversary, limits, optional=exam is not None)
+        if len(contestants) * len(opponents) * settings.repetitions > MAX_GAMES:
+            raise AdvgameError(f"the tournament has more than the limit of {MAX_GAMES:,} games")
+        if exam is not None:
+            exam.check_claim(contestants)
+            announce(pages_of([*(each.name for each in contestants), *map(str, strays)]).values())
+        settings = attrs.evolve(settings, watched=out is not None or bool(strays))
 
-    with locked_folder(out, [GAMES_FILE, GRADES_FILE], "tournament") as folder:
-        store = Store(None if folder is None else folder / FILE_NAME, create=True)
-        with store.streaming():
-            _Tournament(store, settings, measure, limits, progress).run(contestants, opponents, exam)
+        tables = [GAMES_FILE] if exam is None else [GAMES_FILE, GRADES_FILE]
+        is_resumed = out is not None and (as_path(out) / FILE_NAME).exists()
+        outdated = [GRADES_FILE, PAGES, *REPORT_FILES] if is_resumed else []
+        with locked_folder(out, "tournament", tables, outdated) as folder:
+            store = Store(None if folder is None else folder / FILE_NAME, create=True)
+            this = _Tournament(store, settings, measure, limits, progress, exam)
+            this.run(contestants, opponents)
 
-        results = Results(StoredRun(store, measure))
-        if folder is not None:
-            results.to_csv(folder / GAMES_FILE)
-            if exam is not None:
-                grades_to_csv(results, folder / GRADES_FILE)
-            elif (folder / GRADES_FILE).exists():
-                log.warning("%s is from an earlier run", folder / GRADES_FILE)
+            # Only now is it known which files are data. Any other may be all that a student has handed in.
+            failures = [left_out(stray) for stray in _unused(strays, read, folder)]
+            if failures and exam is not None:
+                this.run([*contestants, *failures], opponents)
 
-    for warning in results.warnings:
-        log.warning("%s", warning)
+            results = Results(StoredRun(store, measure))
+            if folder is not None:
+                results.to_csv(folder / GAMES_FILE)
+                if exam is not None:
+                    grades_to_csv(results, folder / GRADES_FILE)
+
     if results.planned and not any(row.status == "ok" for row in results):
         log.warning("no game of the tournament has a score")
     return results
+
+
+def _unused(strays: Sequence[Path], read: Collection[str], folder: Path | None) -> list[Path]:
+    """Those that nothing has read, and that are not this tournament's own results."""
+    if not strays:
+        return []
+    used = [file for file in read if not file.endswith(os.sep)]
+    if folder is not None:
+        used += [str(folder / name) for name in (FILE_NAME, GAMES_FILE, GRADES_FILE, PAGES, *REPORT_FILES)]
+    resolved = [Path(os.path.realpath(file)) for file in used]
+    return [stray for stray in strays if not has_any(stray, resolved)]
 
 
 @attrs.frozen
@@ -129,33 +160,37 @@ class _Tournament:
     measure: Measure
     limits: Limits
     progress: Progress | None
+    exam: Exam | None
 
-    def run(self, algorithms: Sequence[Entrant], adversaries: Sequence[Entrant], exam: Exam | None) -> None:
-        grading = None
-        if exam is not None:
-            adversaries, grading = self._grade(algorithms, adversaries, exam)
-        line_up = self._begin(algorithms, adversaries, grading)
-        Scheduler(self.store, line_up, self.settings, self.limits, self.progress).play()
-
-    def _grade(
-        self, algorithms: Sequence[Entrant], adversaries: Sequence[Entrant], exam: Exam
-    ) -> tuple[list[Entrant], dict[str, Any]]:
-        """The adversaries with the counterexamples among them, and what the store keeps of the grading."""
+    def run(self, algorithms: Sequence[Entrant], adversaries: Sequence[Entrant]) -> None:
+        if self.exam is None:
+            self._play(algorithms, adversaries, None)
+            return
         from .grading import Grader
 
-        grader = Grader(exam, self.settings.measure, self.store, self.limits)
+        grader = Grader(self.exam, self.settings.measure, self.store, self.limits)
         grading: dict[str, Any] = {
-            "claim": exam.claim,
-            "problem": str(exam.problem),
+            "claim": self.exam.claim,
+            "problem": str(self.exam.problem),
             "questions": [grader.question(algorithm) for algorithm in algorithms],
             "adversaries": [""] * len(algorithms),
         }
         self._begin(algorithms, adversaries, grading)  # so that an interrupted run can be read
         grader.grade(algorithms, self.progress)
 
-        found = grader.counterexamples(algorithms, taken={adversary.name for adversary in adversaries})
-        grading["adversaries"] = ["" if entrant is None else entrant.name for entrant in found]
-        return [*adversaries, *dict.fromkeys(filter(None, found))], grading
+        # A game may refute an algorithm whose check could not. Then the others meet that input too.
+        while True:
+            found = grader.counterexamples(algorithms, taken={adversary.name for adversary in adversaries})
+            grading["adversaries"] = ["" if entrant is None else entrant.name for entrant in found]
+            self._play(algorithms, [*adversaries, *dict.fromkeys(filter(None, found))], grading)
+            if not grader.refute_by_games(algorithms, StoredRun(self.store, self.measure)):
+                return
+
+    def _play(
+        self, algorithms: Sequence[Entrant], adversaries: Sequence[Entrant], grading: dict[str, Any] | None
+    ) -> None:
+        line_up = self._begin(algorithms, adversaries, grading)
+        Scheduler(self.store, line_up, self.settings, self.limits, self.progress).play()
 
     def _begin(
         self, algorithms: Sequence[Entrant], adversaries: Sequence[Entrant], grading: dict[str, Any] | None

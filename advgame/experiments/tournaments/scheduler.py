@@ -27,7 +27,7 @@ from ...workers.tasks import Outcome, Task, Workers
 from ..entrants import Entrant, entrant_of
 from ..limits import Fault, Limits, fault_of_task
 from ..packing import Packed
-from .store import NOT_PLAYED, RAN_OUT, Pair, Record, Store
+from .store import ANY, NOT_PLAYED, RAN_OUT, Pair, Record, Store
 from .worker import Batch, Played, play_batch
 
 
@@ -138,6 +138,11 @@ class LineUp:
     def stored(self, pair: Pair) -> Pair:
         return Pair(self.algorithm_ids[pair.algorithm], self.adversary_ids[pair.adversary])
 
+    def readers(self, pair: Pair) -> Pair:
+        """Whose files the pair's games depend on. Built-in adversaries read none, and count as one."""
+        stored = self.stored(pair)
+        return stored._replace(adversary=ANY) if self.adversaries[pair.adversary].trusted else stored
+
     def loading_fault(self, pair: Pair) -> Fault | None:
         """The fault of all the pair's games, if one of the two could not be loaded."""
         sides = {"algorithm": self.algorithms[pair.algorithm], "adversary": self.adversaries[pair.adversary]}
@@ -156,6 +161,7 @@ class Settings:
     outcomes: int
     measure: Packed
     give_up_after: int
+    watched: bool = False  # whether it matters which files are read
 
 
 class Fixture(NamedTuple):
@@ -205,7 +211,7 @@ class GameQueue:
         """Take back what a worker had no time for, and fit the size of the next batch to that."""
         self.returned.extendleft(reversed(batch[played:]))
         if played < len(batch):
-            self.batch_size = played
+            self.batch_size = max(played, 1)
         else:
             self.batch_size = min(MAX_BATCH, max(self.batch_size, _GROWTH * played))
 
@@ -233,8 +239,11 @@ class Scheduler:
         self._keys = itertools.count()
         self._on_hold: dict[str, set[int]] = {"algorithm": set(), "adversary": set()}
         self._hangs_alone: dict[int, bool] = {}
+        self._forking: set[object] = set()  # the pairs of tenants that keep state outside self
 
         self.store.forget_unplayed()
+        for readers in set(map(line_up.readers, line_up.pairs())):
+            self.store.forget_outdated_games(readers)
         pairs = [line_up.stored(pair) for pair in line_up.pairs()]
         self._total = len(pairs) * settings.repetitions
         self._done = sum(store.count(pair, settings.repetitions) for pair in pairs)
@@ -321,12 +330,17 @@ class Scheduler:
         place_of = {adversary: place for place, adversary in enumerate(met)}
         adversaries = [self.line_up.adversaries[adversary] for adversary in met]
         measure = self.settings.measure
+        users = [each.payload.key for each in (algorithm, *adversaries) if each.payload and not each.trusted]
+        if not measure.built_in:
+            users.append(measure.payload.key)
+        tenants = algorithm.tenant, adversaries[0].tenant
         batch = Batch(
             games=[(place_of[adversary], repetition) for adversary, repetition in games],
             identities=[adversary.identity for adversary in adversaries],
             seed=self.settings.seed,
             outcomes=self.settings.outcomes,
-            trusted=measure.built_in and algorithm.trusted and adversaries[0].trusted,
+            users=users,
+            forks=tenants in self._forking,
         )
         payloads: list[Payload | None] = [
             algorithm.payload,
@@ -337,20 +351,27 @@ class Scheduler:
             play_batch,
             (batch, measure.payload, *payloads),
             timeout=self.limits.timeout,
-            tenant=(algorithm.tenant, adversaries[0].tenant),
+            tenant=(tenants, batch.forks),
+            watched=self.settings.watched and bool(users),
         )
 
     def _settle(self, queue: GameQueue, batch: list[Fixture], outcome: Outcome) -> None:
-        if outcome.status == "ok":
+        pairs = [Pair(queue.algorithm, adversary) for adversary in _adversaries_in(batch)]
+        for readers in set(map(self.line_up.readers, pairs)):
+            self.store.watch(readers, outcome.read)
+
+        if outcome.status == "ok" and outcome.value is None:
+            algorithm = self.line_up.algorithms[queue.algorithm]
+            self._forking.add((algorithm.tenant, self.line_up.adversaries[batch[0].adversary].tenant))
+            queue.put_back(batch, 0)
+        elif outcome.status == "ok":
             played: Played = outcome.value
             self._save(queue.algorithm, batch, played.records, played.texts)
-            self._save_warnings(queue.algorithm, batch, played)
             queue.put_back(batch, len(played.records))
         elif len(batch) > 1:
             queue.suspects += batch
         else:
-            pair = Pair(queue.algorithm, batch[0].adversary)
-            self._save(queue.algorithm, batch, [self._lost(pair, outcome)], {})
+            self._save(queue.algorithm, batch, [self._lost(pairs[0], outcome)], {})
             queue.batch_size = 1
 
     def _lost(self, pair: Pair, outcome: Outcome) -> Record:
@@ -400,13 +421,6 @@ class Scheduler:
         self._done += len(records)
         if self.progress:
             self.progress(f"{self._done:,} of {self._total:,} games", self._done / self._total)
-
-    def _save_warnings(self, algorithm: int, batch: Sequence[Fixture], played: Played) -> None:
-        if played.algorithm_warning:
-            self.store.warn(self.line_up.algorithm_ids[algorithm], played.algorithm_warning)
-        for place, warning in played.adversary_warnings.items():
-            if warning:
-                self.store.warn(self.line_up.adversary_ids[_adversaries_in(batch)[place]], warning)
 
 
 def _adversaries_in(games: Sequence[Fixture]) -> list[int]:

@@ -29,9 +29,6 @@ def comparable_ratio(row: Row, goal: str, cost_adversaries: Collection[str]) -> 
     return Fraction(alg) / opt
 
 
-_VERDICT_ORDER = {None: 0, "holds": 0, "unknown": 1, "refuted": 2}
-
-
 @attrs.frozen
 class Standing:
     """A summary of an algorithm's games: against one ``adversary``, or against all if that is empty.
@@ -42,8 +39,10 @@ class Standing:
     ``slack2`` the least ratio − (1 − 2γ). ``adaptive`` marks a randomized algorithm whose adversary
     looked at its decisions, so that guarantees against oblivious adversaries do not apply.
 
-    ``verdict`` is "holds", "unknown" or "refuted" if the tournament has a claim. ``missed`` counts the games
-    that have no score, for any reason. ``shared_ratio`` is set where the algorithm had to be compared with
+    ``verdict`` is "holds", "unknown" or "refuted" if the tournament has a claim. ``fails_on`` names a longer
+    path on which a claim that holds is false, and ``loaded`` says whether there was anything to check.
+    ``missed`` counts the games that have no score, for any reason.
+    ``shared_ratio`` is set where the algorithm had to be compared with
     others that scored in different games: it is the mean ratio over the games that all of them scored in.
 
     ``goal`` is "max" for gains, and "min" for costs, where a larger ratio is worse. If it is "mixed", the
@@ -77,6 +76,8 @@ class Standing:
     shared_ratio: Number | None = None
     goal: str = "max"
     excess: Number = 0
+    fails_on: str = ""
+    loaded: bool = True
 
 
 class _Mean:
@@ -275,13 +276,24 @@ def ranked(
     """
 
     def tier_of(standing: Standing) -> tuple[int, bool, int, int, Number]:
-        verdict = _VERDICT_ORDER[standing.verdict]
-        return verdict, standing.games == 0, standing.faults, -standing.games, standing.excess
+        return _merit(standing), standing.games == 0, standing.faults, -standing.games, standing.excess
 
     order = []
     for _, members in groupby(sorted(standings, key=tier_of), key=tier_of):
         order += _ranked_tier(list(members), rows_of, cost_adversaries)
     return order
+
+
+def _merit(standing: Standing) -> int:
+    """How the verdict ranks. "Unknown" is better than "refuted" only if nothing speaks against it."""
+    if not standing.loaded:
+        return 4
+    if standing.verdict in (None, "holds"):
+        return 1 if standing.fails_on else 0
+    has_played_none = standing.missed and not standing.games
+    if standing.verdict == "unknown" and not standing.faults and not has_played_none:
+        return 2
+    return 3
 
 
 def _best_first(ratio: Number | None, goal: str) -> Number | float:

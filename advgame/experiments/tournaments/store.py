@@ -10,13 +10,15 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ...util.numbers import Number, tidy
-from ..database import Database
+from ..database import READS_TABLE, Database
 
 FILE_NAME = "results.sqlite"
 
 # The values of Record.overrun.
 RAN_OUT = "ran out"
 NOT_PLAYED = "not played"
+
+ANY = 0  # in place of the number of an adversary
 
 _VERSION_1 = """
 CREATE TABLE texts (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
@@ -72,7 +74,7 @@ class Store(Database):
 
     WHAT = "result store"
     APPLICATION = b"advg"
-    STEPS = (_VERSION_1, _VERSION_2)
+    STEPS = (_VERSION_1, _VERSION_2, READS_TABLE)
 
     def add(self, rows: Iterable[Sequence[Any]], texts: Mapping[str, str]) -> None:
         """Store games, each a pair, a repetition and a record in one row, with the texts that they name."""
@@ -87,6 +89,13 @@ class Store(Database):
     def forget_unplayed(self) -> None:
         """Each run decides anew which games to give up."""
         self._write("DELETE FROM games WHERE overrun = ?", [(NOT_PLAYED,)])
+
+    def forget_outdated_games(self, readers: Pair) -> None:
+        deletion = f"DELETE FROM games WHERE algorithm = ? AND ? IN (adversary, {ANY})"
+        self.forget_outdated(readers, deletion, *readers)
+
+    def forget_outdated_grade(self, question: str) -> None:
+        self.forget_outdated(question, "DELETE FROM grades WHERE question = ?", question)
 
     def count(self, pair: Pair, repetitions: int) -> int:
         return int(self._value(f"SELECT COUNT(*) {_OF_PAIR}", *pair, 0, repetitions))

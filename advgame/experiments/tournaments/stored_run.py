@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
 from ...errors import AdvgameError
+from ...game.instance import Instance
 from ...problems.conflict.measures import MEASURES, Measure
-from ...problems.general.serialization import is_general_data
+from ...problems.general.problem import OnlineProblem
+from ...problems.general.serialization import is_general_data, value_from_data
+from ...problems.serialization import labels_from_data, problem_from_data
 from ...util.documents import reading
 from ...util.numbers import Number, quotient, whole
 from ..isolation import game_seed
@@ -31,6 +34,7 @@ class Grade:
     ``counterexample`` is the document that ``Counterexample.save`` writes, and ``instance`` has just its
     prediction and requests. ``maker`` is the Python for the algorithm, with its imports. ``limits``
     are those that the check ran under. An algorithm that could not be ``loaded`` had no check at all.
+    If the claim holds, but ``fails_on`` a longer path, then ``longer`` has the fields of that refutation.
     """
 
     status: str
@@ -44,10 +48,14 @@ class Grade:
     maker: tuple[str, list[str]] | None = None
     limits: str = ""
     loaded: bool = True
+    fails_on: str = ""
+    longer: dict[str, Any] | None = None
 
     @property
     def label(self) -> str:
         """The verdict as a table shows it."""
+        if self.fails_on:
+            return f"{self.status}, but not on {self.fails_on}"
         return self.status if self.loaded else NOT_LOADED
 
     def verdict(self, algorithm: str, claim: str, measure: Any, place: str) -> Verdict:
@@ -178,20 +186,7 @@ class StoredRun:
 
     @cached_property
     def pages(self) -> dict[str, str]:
-        """Where the report puts the page of each algorithm. The names differ by more than their case."""
-        pages = {}
-        taken = set()
-        for algorithm in self.algorithms:
-            words = re.findall(r"[^\W_]+", re.sub(r"\.py\b", "", algorithm, flags=re.IGNORECASE))
-            stem = "-".join(words)[-_MAX_PAGE_NAME:].lstrip("-") or "algorithm"
-            name = stem
-            number = 1
-            while name.casefold() in taken:
-                number += 1
-                name = f"{stem}-{number}"
-            taken.add(name.casefold())
-            pages[algorithm] = f"{PAGES_FOLDER}/{name}.html"
-        return pages
+        return pages_of(self.algorithms)
 
     @cached_property
     def _scores_against(self) -> dict[str, str]:
@@ -253,6 +248,31 @@ class StoredRun:
             seed=game_seed(self.seed, self._identities[pair.adversary], repetition),
             game=pair_number * self.repetitions + repetition + 1,
         )
+
+
+def pages_of(algorithms: Iterable[str]) -> dict[str, str]:
+    """Where the report puts the page of each algorithm. The names differ by more than their case."""
+    pages = {}
+    taken = set()
+    for algorithm in algorithms:
+        words = re.findall(r"[^\W_]+", re.sub(r"\.py\b", "", algorithm, flags=re.IGNORECASE))
+        stem = "-".join(words)[-_MAX_PAGE_NAME:].lstrip("-") or "algorithm"
+        name = stem
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem}-{number}"
+        taken.add(name.casefold())
+        pages[algorithm] = f"{PAGES_FOLDER}/{name}.html"
+    return pages
+
+
+def instance_in(record: Record) -> Instance:
+    problem = problem_from_data(json.loads(record.problem))
+    given = json.loads(record.input)
+    if isinstance(problem, OnlineProblem):
+        return Instance(problem, *value_from_data(given))
+    return Instance(problem, *map(labels_from_data, given))
 
 
 class _NumericColumns(NamedTuple):

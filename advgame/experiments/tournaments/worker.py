@@ -5,26 +5,25 @@ from __future__ import annotations
 import hashlib
 import json
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...errors import AdvgameError
-from ...game.coins import Coins, NotEnumerable, coins_used, every_outcome
+from ...game.coins import Coins, NotEnumerable, Script, ScriptedCoins, coins_used, every_outcome
 from ...game.engine import Match, seeded_coins
-from ...game.expectation import average
 from ...game.players import Adversary, Algorithm
 from ...game.record import Game, OnlineGame, decisions_of, revocations_of
 from ...problems.base import backend_of
-from ...problems.conflict.measures import Measure, eta
+from ...problems.conflict.measures import eta
 from ...problems.conflict.problem import Problem
 from ...problems.conflict.sets import members_of
 from ...problems.general.serialization import Input, played_problem_to_data, value_to_data
 from ...problems.serialization import label_to_data, problem_to_data
-from ...util.numbers import Number
+from ...util.numbers import Number, tidy
 from ...workers.child import heartbeat
 from ...workers.payload import Payload
-from ..isolation import game_seed, has_drawn, leak_of, reseed, seeded, watch_for_leaks
+from ..isolation import Isolation, KeepsState, game_seed, has_drawn, reseed, seeded
 from ..limits import fault_of
 from ..packing import load
 from .store import COSTS, Record
@@ -42,41 +41,67 @@ class Batch(NamedTuple):
     identities: Sequence[str]
     seed: int
     outcomes: int
-    trusted: bool  # whether all the code is built in
+    users: Collection[str]  # the keys of the payloads that have a user's code
+    forks: bool
 
 
 class Played(NamedTuple):
-    """The first games of a batch. The warnings are about the algorithm, and the adversaries by position."""
+    """The first games of a batch."""
 
     records: list[tuple[Any, ...]]
     texts: dict[str, str]
-    algorithm_warning: str
-    adversary_warnings: dict[int, str]
 
 
-def play_batch(batch: Batch, measure: Payload, algorithm: Payload, *adversaries: Payload) -> Played:
-    """Play games until the time slice is over, so that results reach the store as they come."""
-    template = load(algorithm, Algorithm)
-    error: Measure = measure.open()
+def play_batch(batch: Batch, measure: Payload, algorithm: Payload, *adversaries: Payload) -> Played | None:
+    """Play games until the time slice is over, so that results reach the store as they come.
+
+    It returns None if the games must be played with ``forks``, in another process.
+    """
+    isolation = Isolation(forks=batch.forks)
+
+    def watched(payload: Payload, thing: Any) -> Any:
+        if payload.key in batch.users:
+            isolation.watch(thing)
+        return thing
+
     runners: dict[int, PairRunner] = {}
-    records: list[tuple[Any, ...]] = []
-    texts: dict[str, str] = {}
+    played = Played([], {})
+    try:
+        template = watched(algorithm, load(algorithm, Algorithm))
+        error = watched(measure, measure.open())
+        deadline = time.monotonic() + SLICE_SECONDS
+        for position, repetition in batch.games:
+            if position not in runners:
+                heartbeat()
+                adversary = watched(adversaries[position], load(adversaries[position], Adversary))
+                runners[position] = PairRunner(
+                    Match(template, adversary, error), batch, played.texts, isolation
+                )
+            seed = game_seed(batch.seed, batch.identities[position], repetition)
+            played.records.append(tuple(runners[position].play(seed)))
+            if time.monotonic() > deadline:
+                break
+        isolation.check()
+    except KeepsState:
+        return None
+    return played
 
-    deadline = time.monotonic() + SLICE_SECONDS
-    for position, repetition in batch.games:
-        if position not in runners:
-            heartbeat()
-            match = Match(template, load(adversaries[position], Adversary), error)
-            runners[position] = PairRunner(match, batch.outcomes, texts, trusted=batch.trusted)
-        seed = game_seed(batch.seed, batch.identities[position], repetition)
-        records.append(tuple(runners[position].play(seed)))
-        if time.monotonic() > deadline:
-            break
 
-    if batch.trusted:
-        return Played(records, texts, "", {})
-    leaks = {position: leak_of(runner.match.adversary) for position, runner in runners.items()}
-    return Played(records, texts, leak_of(template), leaks)
+class _Expected(NamedTuple):
+    """The scores over all of the algorithm's coins and whether they depend on the seed, or why it failed."""
+
+    scores: str = ""
+    sampled: bool = True
+    reason: str = ""
+
+
+class _Fall(NamedTuple):
+    """The game for one fall of the algorithm's coins, the script after it, and what else was drawn in it."""
+
+    scores: tuple[Number, Number, Number]
+    script: Script
+    by_adversary: bool
+    past_the_coins: bool
 
 
 class _Transcript(NamedTuple):
@@ -90,14 +115,12 @@ class _Transcript(NamedTuple):
 class PairRunner:
     """Plays one pair any number of times. Long texts go into ``texts``, by their digests."""
 
-    def __init__(self, match: Match, outcomes: int, texts: dict[str, str], *, trusted: bool) -> None:
+    def __init__(self, match: Match, batch: Batch, texts: dict[str, str], isolation: Isolation) -> None:
         self.match = match
-        self.outcomes = outcomes
+        self.outcomes = batch.outcomes
+        self.trusted = not batch.users
         self.texts = texts
-        self.trusted = trusted
-        if not trusted:
-            watch_for_leaks(match.algorithm)
-            watch_for_leaks(match.adversary)
+        self.isolation = isolation
 
         # A theorem is about one class and about η, so a subclass or another measure has none.
         self._proven_ratio = None
@@ -107,33 +130,48 @@ class PairRunner:
         # What the next game is likely to have in common with the last.
         self._problem: Problem | None = None
         self._problem_text = ""
-        self._fixed_expectation = ""
+        self._fixed_expectation: _Expected | None = None
         self._bounds: dict[object, str] = {}
 
     def play(self, seed: int) -> Record:
         if self.trusted:
-            return self._play(seed)
-        return seeded(seed, lambda: self._play(seed))
+            return self._play(seed, self._expectation)
+        if not self.isolation.forks:
+            return seeded(seed, lambda: self._play(seed, self._expectation))
 
-    def _play(self, seed: int) -> Record:
+        # The games of an expectation need forks of their own, and none can be made after a game.
+        record = self._play_in_a_fork(seed, _Expected())
+        if record.randomized and self.outcomes:
+            record = self._play_in_a_fork(seed, self._expectation(seed))
+        return record
+
+    def _play_in_a_fork(self, seed: int, expected: _Expected) -> Record:
+        def play() -> tuple[Record, dict[str, str]]:
+            reseed(seed)
+            return self._play(seed, lambda _: expected), self.texts
+
+        record, texts = self.isolation.apart(play)
+        self.texts.update(texts)
+        return record
+
+    def _run(self, algorithm_coins: Coins, adversary_coins: Coins, seed: int) -> Game:
         heartbeat()
+        try:
+            return self.match.run(algorithm_coins, adversary_coins, seed)
+        finally:
+            self.isolation.after_game()
+
+    def _play(self, seed: int, expectation: Callable[[int], _Expected]) -> Record:
         algorithm_coins, adversary_coins = seeded_coins(seed)
         try:
-            game = self.match.run(algorithm_coins, adversary_coins, seed)
+            game = self._run(algorithm_coins, adversary_coins, seed)
         except AdvgameError as error:
             return self._faulted(error)
 
         randomized = coins_used(algorithm_coins)
-        sampled = randomized or coins_used(adversary_coins)
-        expected = ""
-        reason = ""
+        expected, sampled, reason = "", randomized or coins_used(adversary_coins), ""
         if randomized and self.outcomes:
-            try:
-                expected, sampled = self._expectation(seed)
-            except NotEnumerable:
-                pass
-            except AdvgameError as error:
-                reason = f"with other coins: {fault_of(error).reason}"
+            expected, sampled, reason = expectation(seed)
 
         scores = f"{game.alg} {game.opt} {game.eta}"
         if backend_of(game.problem).minimizes:
@@ -154,34 +192,44 @@ class PairRunner:
             decisions=transcript.decisions,
         )
 
-    def _expectation(self, seed: int) -> tuple[str, bool]:
-        """The scores over all of the algorithm's coins, and whether they still depend on the seed."""
+    def _expectation(self, seed: int) -> _Expected:
         if self._fixed_expectation:
-            return self._fixed_expectation, False
-        adversary_streams: list[Coins] = []
+            return self._fixed_expectation
+        try:
+            falls = list(self._falls(seed))
+        except NotEnumerable:
+            return _Expected()
+        except AdvgameError as error:
+            return _Expected(reason=f"with other coins: {fault_of(error).reason}")
 
-        def run(algorithm_coins: Coins) -> Game:
-            heartbeat()
+        means = (tidy(sum(chance * fall.scores[which] for chance, fall in falls)) for which in range(3))
+        expected = _Expected(" ".join(map(str, means)), any(fall.by_adversary for _, fall in falls))
+
+        # If nothing else was drawn, every repetition has this expectation.
+        if not expected.sampled and not any(fall.past_the_coins for _, fall in falls):
+            self._fixed_expectation = expected
+        return expected
+
+    def _falls(self, seed: int) -> Iterator[tuple[Number, _Fall]]:
+        def play(coins: ScriptedCoins) -> _Fall:
             if not self.trusted:
                 reseed(seed)
             _, adversary_coins = seeded_coins(seed)
-            adversary_streams.append(adversary_coins)
-            return self.match.run(algorithm_coins, adversary_coins, seed)
+            game = self._run(coins, adversary_coins, seed)
+            by_adversary = coins_used(adversary_coins)
+            past_the_coins = not self.trusted and not by_adversary and has_drawn(seed)
+            return _Fall((game.alg, game.opt, game.eta), coins.script, by_adversary, past_the_coins)
 
-        def games() -> Iterator[tuple[Number, Game]]:
-            for chance, game in every_outcome(run, self.outcomes):
-                if chance * self.outcomes**2 < 1:
-                    raise NotEnumerable("one outcome is so unlikely that there are surely too many")
-                yield chance, game
+        def run(coins: Coins) -> _Fall:
+            assert isinstance(coins, ScriptedCoins)
+            fall = self.isolation.apart(lambda: play(coins))
+            vars(coins.script).update(vars(fall.script))  # A fork has advanced only its own copy.
+            return fall
 
-        mean = average(games())
-        text = f"{mean.alg} {mean.opt} {mean.eta}"
-        sampled = any(map(coins_used, adversary_streams))
-
-        # If nothing else was drawn, every repetition has this expectation.
-        if not sampled and (self.trusted or not has_drawn(seed)):
-            self._fixed_expectation = text
-        return text, sampled
+        for chance, fall in every_outcome(run, self.outcomes):
+            if chance * self.outcomes**2 < 1:
+                raise NotEnumerable("one outcome is so unlikely that there are surely too many")
+            yield chance, fall
 
     def _bound(self, game: Game, expected: str) -> str:
         """The ratio that the algorithm's theorem promises at this game's γ."""

@@ -16,6 +16,7 @@ from ...problems.base import backend_of
 from ...problems.conflict.intervals import IntervalScheduling
 from ..lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 from ..parts import Frame
+from ..words import without_absolute_paths
 from .canvas import label, legend_below, new_axes, styled
 from .fates import FATES, marks_of
 
@@ -26,7 +27,7 @@ _MAX_DRAWN_STEPS = 2000
 @styled()
 def game_figure(played: Game | Counterexample, frame: Frame) -> Figure:
     game = game_of(played)
-    title = f"{label(game.algorithm)}: ALG {game.alg}"
+    title = f"{label(without_absolute_paths(game.algorithm))}: ALG {game.alg}"
     if game.alg != played.alg:
         title += f" (E[ALG] {played.alg})"
     title += f", OPT {played.opt}, η {played.eta}"

@@ -7,7 +7,17 @@ import pytest
 from support import command_line
 from support.submissions import algorithm, write
 
-from advgame import AdvgameError, Algorithm, Problem, Results, run_scenario, tournament, write_report
+from advgame import (
+    AdvgameError,
+    Algorithm,
+    Instance,
+    IntervalScheduling,
+    Problem,
+    Results,
+    run_scenario,
+    tournament,
+    write_report,
+)
 from advgame.experiments.limits import Limits
 
 CLAIM = "ALG >= OPT - eta"
@@ -26,9 +36,7 @@ def folder(tmp_path_factory):
     """A class that has been graded."""
     folder = tmp_path_factory.mktemp("graded")
     write(folder / "class", CLASS)
-    write(
-        folder / "out/entrants", {"gone.html": '<meta name="advgame-page" content="entrant">', "my.html": ""}
-    )
+    write(folder / "out/entrants", {"my.html": ""})
     with contextlib.chdir(folder):
         done = command_line.run(*COMMAND)
     assert done.returncode == 0, done.stderr
@@ -44,10 +52,10 @@ def grades_in(folder):
 def test_the_standings_go_by_verdict(folder):
     assert [(standing.algorithm, standing.verdict) for standing in Results(folder / "out").standings] == [
         ("class/ann.py", "holds"),
-        ("class/dan.py", "unknown"),
         ("class/bob.py", "refuted"),
         ("greedy", "refuted"),
         ("class/<i>cat.py", "refuted"),
+        ("class/dan.py", "unknown"),
     ]
 
 
@@ -99,11 +107,6 @@ def test_each_entrant_has_a_page_of_its_own(folder):
     assert 'href="entrants/class-bob.html"' in (folder / "out/report.html").read_text()
 
 
-def test_only_the_pages_of_an_earlier_run_are_removed(folder):
-    assert not (folder / "out/entrants/gone.html").exists()
-    assert (folder / "out/entrants/my.html").exists()
-
-
 def test_a_second_run_checks_only_what_has_changed(folder, monkeypatch):
     checked = []
     outcomes = Limits.outcomes
@@ -118,6 +121,8 @@ def test_a_second_run_checks_only_what_has_changed(folder, monkeypatch):
     data = command_line.run(*COMMAND, "--no-report", "--json").json
 
     assert len(checked) == 1
+    assert os.listdir(folder / "out/entrants") == ["my.html"]
+    assert not (folder / "out/report.html").exists()
     assert data["claim"] == CLAIM
     assert data["standings"][0]["verdict"] == "holds"
     assert data["grades"][2]["counterexample"]["opt"] == 2
@@ -189,3 +194,50 @@ def test_a_counterexample_that_json_cannot_hold_joins_all_the_same(tmp_path):
 
     assert [(row.alg, row.opt) for row in results] == [(0, 1)]
     assert "JSON cannot hold" in (tmp_path / "entrants/trust.html").read_text()
+
+
+@pytest.mark.slow
+def test_an_algorithm_that_fails_on_a_longer_path_ranks_lower(tmp_path):
+    results = tournament(["trust-replace", "trust-greedy"], "trust-breaker", claim=CLAIM, on="path:3")
+    write_report(tmp_path, results)
+
+    ranks = [(standing.algorithm, standing.verdict, standing.fails_on) for standing in results.standings]
+    assert ranks == [("trust-greedy", "holds", ""), ("trust-replace", "holds", "path:6")]
+    assert "It fails on path:6" in (tmp_path / "entrants/trust-replace.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("answer", "length", "status"),
+    [
+        ("False", 2, "refuted"),
+        ("1 / 0", 2, "refuted"),
+        ("False", 3, "unknown"),
+        ("random() > 2", 2, "unknown"),
+    ],
+)
+def test_a_played_game_within_the_scope_refutes(tmp_path, answer, length, status):
+    top = "CALLS = iter(n for n in range(99))" + ("; from random import random" if "random" in answer else "")
+    write(tmp_path, {"mine.py": algorithm(f"next(CALLS); return {answer}", top)})
+    game = Instance(IntervalScheduling(length), [(0, 1)], [(0, 1)])
+    (verdict,) = tournament(tmp_path, game, claim=CLAIM, on="path:2").grades.values()
+    assert verdict.status == status
+
+
+@pytest.mark.slow
+def test_unknown_is_no_merit_for_an_algorithm_with_faults(tmp_path):
+    write(tmp_path, {"dies.py": algorithm("os.abort()", "import os")})
+    standings = tournament([tmp_path, "greedy"], claim="ALG >= OPT", on="path:2").standings
+    assert [standing.verdict for standing in standings] == ["refuted", "unknown"]
+
+
+@pytest.mark.slow
+def test_a_page_shows_no_absolute_path_and_no_line_of_another_submission(tmp_path):
+    bob = algorithm("return False", "def trick(): return 'secret' + 1")
+    write(tmp_path / "class", {"ann.py": algorithm("return bob.trick()", "import bob"), "bob.py": bob})
+    write_report(tmp_path, tournament(tmp_path / "class", claim=CLAIM, on="path:1"))
+
+    (page,) = (file.read_text() for file in tmp_path.glob("entrants/*ann.html"))
+    assert "bob.trick()" in page
+    assert "secret" not in page
+    assert str(tmp_path) not in page

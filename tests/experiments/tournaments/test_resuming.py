@@ -9,9 +9,10 @@ from pathlib import Path
 
 import psutil
 import pytest
+from advgame.strategies import TraceWorkload
 from support.submissions import algorithm, write
 
-from advgame import AdvgameError, Algorithm, Results, tournament
+from advgame import AdvgameError, Algorithm, Results, sweep, tournament
 from advgame.experiments.entrants import enter
 from advgame.experiments.limits import Limits
 from advgame.experiments.tournaments.store import Store
@@ -47,17 +48,79 @@ def test_an_edit_deep_in_a_package_gives_new_scores(tmp_path):
     assert profits == [0, 3]
 
 
-@pytest.mark.parametrize(
-    ("decide", "file"),
-    [("return open('answer.txt').read() == '1'", "answer.txt"), ("return __import__('a' + 'b').X", "ab.py")],
-)
-def test_an_edit_to_a_file_that_is_found_only_in_a_game_counts(tmp_path, decide, file):
-    fingerprints = set()
-    for content in "01":
-        write(tmp_path, {"mine.py": algorithm(decide), file: content})
-        (entrant,) = enter(tmp_path / "mine.py", Algorithm, LIMITS)
-        fingerprints.add(entrant.fingerprint)
-    assert len(fingerprints) == 2
+ONE = "dyadic:m=1"
+READERS = {
+    "in a game": algorithm("return open(__file__[:-2] + 'cfg').read() == '1'"),
+    "by a relative name": algorithm("return open('mine.cfg').read() == '1'"),
+    "if it is there": algorithm(
+        "return os.path.exists(F) and open(F).read() == '1'", "import os; F = __file__[:-2] + 'cfg'"
+    ),
+    "on import": algorithm("return next(IT)", "IT = (n == '1' for n in open(__file__[:-2] + 'cfg').read())"),
+    "before a crash": algorithm(
+        "return open(__file__[:-2] + 'cfg').read() == '1' or os.abort()", "import os"
+    ),
+}
+
+
+@pytest.mark.parametrize("how", READERS)
+@pytest.mark.parametrize("before", [{"mine.cfg": "0"}, {}])
+def test_a_file_that_was_read_or_missed_counts(tmp_path, how, before):
+    write(tmp_path, {"mine.py": READERS[how], **before})
+    (first,) = tournament(tmp_path / "mine.py", ONE, out=tmp_path / "out")
+    write(tmp_path, {"mine.cfg": "1"})
+    (second,) = tournament(tmp_path / "mine.py", ONE, out=tmp_path / "out")
+    assert (first.alg or 0, second.alg) == (0, 1)
+
+
+def test_a_player_that_keeps_a_log_resumes(tmp_path):
+    source = algorithm(
+        "open(Path(__file__).parent / 'log.txt', 'a').write('.'); return True", "from pathlib import Path"
+    )
+    write(tmp_path, {"mine.py": source})
+    for _ in range(3):
+        tournament(tmp_path / "mine.py", ONE, out=tmp_path / "out")
+    assert (tmp_path / "log.txt").read_text() == "."
+
+
+def test_a_copy_of_a_project_watches_its_own_files(tmp_path, monkeypatch):
+    write(tmp_path / "old", {"mine.py": READERS["in a game"], "mine.cfg": "0"})
+    monkeypatch.chdir(tmp_path / "old")
+    tournament("mine.py", ONE, out="out")
+    monkeypatch.chdir(shutil.copytree(tmp_path / "old", tmp_path / "new"))
+    write(tmp_path / "new", {"mine.cfg": "1"})
+    assert tournament("mine.py", ONE, out="out").games[0].alg == 1
+
+
+def test_the_data_of_a_measure_counts(tmp_path):
+    def measure(problem, prediction, requests):
+        return int((tmp_path / "error").read_text())
+
+    for value in (1, 2):
+        write(tmp_path, {"error": str(value)})
+        assert tournament("greedy", ONE, error=measure, out=tmp_path / "out").games[0].eta == value
+
+
+@pytest.mark.slow
+def test_a_check_and_a_sweep_watch_their_data(tmp_path):
+    source = algorithm("return open(__file__[:-2] + 'cfg').read() == '1' and self.fits(request)")
+    for content, status in (("0", "refuted"), ("1", "holds")):
+        write(tmp_path, {"mine.py": source, "mine.cfg": content})
+        graded = tournament(tmp_path / "mine.py", claim="9*ALG >= OPT", on="path:2", out=tmp_path / "out")
+        (row,) = sweep(TraceWorkload().trace, tmp_path / "mine.py", steps=1, out=tmp_path / "out")
+        assert (graded.standings[0].verdict, row.alg > 0) == (status, content == "1")
+
+
+def test_the_store_is_one_file_although_a_viewer_has_it_open(tmp_path):
+    viewers = []
+
+    def look(words, share):
+        viewers.append(sqlite3.connect(tmp_path / "results.sqlite"))
+        viewers[-1].execute("SELECT COUNT(*) FROM games").fetchall()
+
+    tournament("greedy", "phases", repetitions=3, out=tmp_path, progress=look)
+    copy = shutil.copy(tmp_path / "results.sqlite", tmp_path / "copy.sqlite")
+    assert len(Results(copy)) == 3
+    assert viewers[0].execute("PRAGMA journal_mode").fetchone() == ("delete",)
 
 
 def test_an_edit_counts_for_an_object_whose_helper_this_process_has_loaded(tmp_path, monkeypatch):
@@ -123,7 +186,7 @@ def test_a_store_of_version_1_is_brought_up_to_date_whole(tmp_path):
     old = Results(shutil.copy(SAMPLES / "results-v1.sqlite", tmp_path))
     path = Path(shutil.copy(SAMPLES / "results-v1.sqlite", tmp_path / "results.sqlite"))
 
-    assert Store(path, create=True).version == 2
+    assert Store(path, create=True).version == 3
     assert Results(path).games == old.games
     assert Results(path).replay(4).moves == old.replay(4).moves
 
@@ -141,6 +204,22 @@ def test_a_store_of_version_2(tmp_path):
     assert results.grades["greedy"].counterexample.opt == 2
     assert "ZeroDivisionError" in results.grades["raises.py"].reason
     assert [results.replay(row).alg for row in results if row.algorithm == "greedy"] == [3, 1, 1]
+
+
+def test_a_store_of_version_3(tmp_path):
+    results = Results(shutil.copy(SAMPLES / "results-v3.sqlite", tmp_path))
+    ranks = [(standing.algorithm, standing.verdict, standing.fails_on) for standing in results.standings]
+    assert ranks == [
+        ("trust-greedy", "holds", ""),
+        ("trust-replace", "holds", "path:6"),
+        ("mine.py", "refuted", ""),
+    ]
+
+
+def test_a_sweeps_store_of_version_2(tmp_path, cli):
+    shutil.copy(SAMPLES / "sweep-v2.sqlite", tmp_path / "sweep.sqlite")
+    assert cli("export", "sweep.sqlite", "rows.csv").returncode == 0
+    assert (tmp_path / "rows.csv").read_text().count("mine.py") == 2
 
 
 def test_another_programs_database_is_refused(tmp_path):
