@@ -48,7 +48,7 @@ class Accepted(Event):
 
 @attrs.frozen
 class Rejected(Event):
-    """The algorithm turned down a request that fitted."""
+    """The algorithm turned down a request that it could have accepted, if only by revoking."""
 
     step: int
     request: Request
@@ -56,7 +56,7 @@ class Rejected(Event):
 
 @attrs.frozen
 class Blocked(Event):
-    """The algorithm turned down a request that did not fit."""
+    """The algorithm turned down a request that it had no legal way to accept."""
 
     step: int
     request: Request

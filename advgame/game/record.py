@@ -25,6 +25,7 @@ class Move:
     """One request and its fate.
 
     ``outcome`` is "accepted", "rejected" or "blocked", and ``profit`` is what is held after this step.
+    A request is blocked if there was no legal way to accept it, not even by revoking.
     """
 
     step: int
@@ -136,7 +137,7 @@ class Game(Scored, Displayed):
                 profit += backend.profit(request) - backend.value(revoked)
                 outcome = "accepted"
                 route = held.route(request)
-            elif position.fits(request):
+            elif position.has_choice(request):
                 outcome = "rejected"
             else:
                 outcome = "blocked"

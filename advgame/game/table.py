@@ -68,6 +68,7 @@ class ConflictTable(Table):
         self.seat = AlgorithmSeat(prediction, position, coins)
         self.prediction = prediction
         self.take = position.take
+        self._position = position
         self._revoked: dict[int, Revoked] = {}  # by step
 
     def note(self, step: int, effect: Revoked | None) -> None:
@@ -80,7 +81,7 @@ class ConflictTable(Table):
             for gone in effect:
                 yield events.Revoked(step, gone)
             yield events.Accepted(step, request, seat.accepted.route(request))
-        elif seat.fits(request):
+        elif self._position.has_choice(request):
             yield events.Rejected(step, request)
         else:
             yield events.Blocked(step, request, seat.conflicts(request))

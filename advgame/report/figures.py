@@ -153,7 +153,8 @@ def _finding_pictures(finding: Finding) -> list[Picture]:
 def _worst_case_pictures(worst: WorstCase) -> list[Picture]:
     from .drawing import plots
 
-    witness = game_picture(worst.witness, f"A worst case: {words.scores(worst.witness)}.")
+    what = "A game that comes nearer to the ratio with each turn" if worst.witness.cycle else "A worst case"
+    witness = game_picture(worst.witness, f"{what}: {words.scores(worst.witness)}.")
     if isinstance(worst.witness.problem, OnlineProblem) and len(worst.by_eta) < 2:
         return [witness]
 

@@ -108,7 +108,10 @@ def overview(table: CheckTable) -> Table:
 
 def _kind_of_game(table: CheckTable) -> str:
     if table.claim is None:
-        return "a worst game"
+        # A ratio that no game reaches has no worst game.
+        nearing = "a game that comes nearer to the strict ratio with each turn of its cycle"
+        games = filter(None, map(game_of_case, table.results))
+        return " or ".join(dict.fromkeys(nearing if game.cycle else "a worst game" for game in games))
     if table.free is None:
         return "the counterexample"
     return f"the counterexample, or of the game that rules out any smaller {table.free}"

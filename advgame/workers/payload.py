@@ -26,7 +26,9 @@ from .ownership import is_users
 CACHED_FUNCTION = type(functools.cache(len))
 _DISPATCHER = getattr(functools.singledispatch(repr), "__code__", None)
 TYPE_PARAMETERS = (typing.TypeVar, typing.ParamSpec, typing.TypeVarTuple)
-TYPE_ALIASES = (typing.TypeAliasType,) if sys.version_info >= (3, 12) else ()
+TYPE_ALIASES: tuple[type, ...] = ()
+if sys.version_info >= (3, 12):
+    TYPE_ALIASES = (typing.TypeAliasType,)
 MAX_OPENED = 100
 
 # cloudpickle has one list, for the whole process, of the modules that travel by value.

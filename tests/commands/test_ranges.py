@@ -8,8 +8,10 @@ from advgame.algorithms.robust_trust import RobustTrust
 
 from advgame import (
     AdvgameError,
+    Algorithm,
     CheckTable,
     IntervalScheduling,
+    OnlineProblem,
     Verdict,
     check_each,
     figure,
@@ -209,3 +211,23 @@ def test_theorem_7_as_it_is_stated():
     claim = "ALG ≥ (1 − α)/ceil(log2(m + 1))·OPT and (η > 0 or ALG ≥ α·OPT)"
 
     assert check_each(verify, "robust-trust:alpha=0|1/3|1", "path:3..4", claim).status == "holds"
+
+
+@pytest.mark.parametrize(("first", "words"), [(2, "of a worst game."), (1, "of a game that comes nearer")])
+def test_a_game_that_only_nears_the_ratio_is_not_called_worst(first, words):
+    class Tolls(OnlineProblem):
+        initial = first
+
+        def requests(self):
+            return ["trip"]
+
+        def moves(self, toll, request):
+            return [("road", 2, toll), ("rail", 2, 1)]
+
+    class Drive(Algorithm):
+        def decide(self, request):
+            return "road"
+
+    table = check_each(worst_case, [Drive()], [Tolls()])
+    assert table.results[0].result.ratio == 2
+    assert words in overview(table).notes[0]

@@ -44,7 +44,7 @@ def test_events():
     player = algorithm(lambda self, r: r in [(0, 4), (0, 2)] and Accept(revoke=self.conflicts(r)))
     play(player, Instance(problem, [], [(0, 4), (0, 2), (1, 3), (2, 4)]), observers=[seen.append])
     kinds = [event.kind for event in seen if event.kind != "requested"]
-    assert kinds == ["started", "accepted", "revoked", "accepted", "blocked", "rejected", "ended"]
+    assert kinds == ["started", "accepted", "revoked", "accepted", "rejected", "rejected", "ended"]
     with pytest.raises(IllegalMove):
         play(algorithm(lambda self, r: True), LongThenShort(), observers=[seen.append])
     assert (seen[-1].kind, seen[-1].step) == ("illegal", 2)
@@ -206,3 +206,15 @@ def test_a_fault_leaves_the_game_up_to_the_last_legal_move(opponent):
     with pytest.raises(IllegalMove):
         match.run(*seeded_coins(0))
     assert match.so_far().requests == ((0, 4),)
+
+
+@pytest.mark.parametrize(("revocable", "outcome"), [(False, "blocked"), (True, "rejected")])
+def test_only_a_request_that_cannot_be_accepted_is_blocked(revocable, outcome):
+    seen = []
+    instance = Instance(IntervalScheduling(2, revocable=revocable), [], [(0, 2), (0, 1)])
+    game = advgame.play("greedy", instance, observers=[seen.append])
+    assert game.moves[1].outcome == seen[-2].kind == outcome
+
+
+def test_every_event_is_exported():
+    assert {kind.__name__ for kind in advgame.events.Event.__subclasses__()} < set(advgame.events.__all__)

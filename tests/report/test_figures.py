@@ -98,3 +98,15 @@ def test_mistakes_are_named(game, options, message):
 def test_a_result_without_a_plot_is_refused(game):
     with pytest.raises(AdvgameError, match="there is no plot of 'game"):
         advgame.draw("game.png", game)
+
+
+@pytest.mark.parametrize("size", ["8.5cmx5cm", None])
+@pytest.mark.parametrize("start", [0, 1000])
+def test_the_labels_of_close_end_points_keep_apart(size, start):
+    requests = [(start + a, start + b) for a, b in [(0, 16), (15, 40), (17, 19), (18, 20)]]
+    game = advgame.play("greedy", Instance(IntervalScheduling(start + 40), [], requests))
+    figure = advgame.figure(game, size=size)
+    figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in figure.axes[0].get_xticklabels()]
+    assert len(boxes) > 2
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

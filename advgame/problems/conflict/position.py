@@ -114,6 +114,12 @@ class ConflictPosition(Position):
                 for route in rest.free_routes(request):
                     yield Accept(route=route, revoke=revoked)
 
+    def has_choice(self, request: Request) -> bool:
+        """Whether the request can be accepted, if only by revoking all that is held."""
+        if self.fits(request):
+            return True
+        return self.backend.problem.revocable and bool(self.conflicts(request, 1))
+
     def legal_actions(self, request: Request) -> Iterator[Accept | bool]:
         yield from self.acceptances(request)
         yield False

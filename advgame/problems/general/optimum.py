@@ -52,7 +52,8 @@ def best_totals(
             if is_over_budget or len(after) > MAX_STATES or time.monotonic() > deadline:
                 raise LimitReached(
                     f"OPT of {backend.problem} on this input needs more than {MAX_STATES:,} states or "
-                    f"{OPT_SECONDS:g} s. To play long inputs, give the problem a faster opt(self, requests)"
+                    f"{OPT_SECONDS:g} s. Use a shorter input or fewer states. Checks take OPT from the moves "
+                    "alone, but play and tournaments can use a quicker opt(self, requests) of the problem"
                 )
         costs = after
         yield tidy(sign * min(costs.values()))

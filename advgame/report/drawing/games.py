@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -82,6 +82,15 @@ def _legend(lanes: Sequence[Lane]) -> list[Any]:
     return [*handles, Line2D([], [], linestyle="", label="P predicted   ★ in OPT")]
 
 
+def _labelled(columns: Mapping[int, int], digit: float) -> list[int]:
+    """The end points whose labels have room beside each other. ``digit`` is the width of one, in columns."""
+    points: list[int] = []
+    for point, column in sorted(columns.items()):
+        if not points or column - columns[points[-1]] >= digit * len(str(point)):
+            points.append(point)
+    return points
+
+
 def _draw_timeline(axes: Any, lanes: Sequence[Lane]) -> None:
     columns, to_scale = columns_of(lanes)
     for row, lane in enumerate(lanes):
@@ -96,11 +105,9 @@ def _draw_timeline(axes: Any, lanes: Sequence[Lane]) -> None:
     axes.set_yticks(range(len(lanes)), steps, fontsize=8)
     axes.set(ylim=(max(len(lanes), 1) - 0.4, -0.6), ylabel="arrival")
 
-    digits = len(columns) * len(str(max(columns, default=0)))
-    room = _DIGITS_ON_AN_AXIS * axes.figure.get_figwidth() / 7
-    ticks = list(columns)[:: int(digits / room) + 1]
-    axes.set_xticks([columns[point] for point in ticks], [str(point) for point in ticks], fontsize=8)
     span = max(columns.values(), default=1)
+    ticks = _labelled(columns, span / (_DIGITS_ON_AN_AXIS * axes.figure.get_figwidth() / 7))
+    axes.set_xticks([columns[point] for point in ticks], [str(point) for point in ticks], fontsize=8)
     axes.set_xlim(-0.02 * span, 1.08 * span)
     if not to_scale:
         axes.set_xlabel("end points in order, not to scale")

@@ -18,7 +18,7 @@ from ...errors import LimitReached
 from ...problems.base import backend_of
 from ...problems.general.backend import Arrival
 from ...problems.general.moves import Option, State, shown
-from ...problems.general.work_functions import WorkFunctions
+from ...problems.general.work_functions import MAX_PRUNED_STATES, WorkFunctions
 from ...util.cycles import Form, Potential, ScoreGraph
 from ...util.numbers import Number, tidy
 from .strategies import Attack, Branch, Policy, Threat
@@ -26,7 +26,7 @@ from .strategies import Attack, Branch, Policy, Threat
 MAX_MOVES = 4_000_000
 MAX_FUNCTIONS = 30_000
 MAX_STATES = 5000
-MAX_UNPRUNED_FUNCTIONS = 1000  # Work functions that are not pruned seldom close, and each is large.
+MAX_UNPRUNED_FUNCTIONS = 1000  # With too many states to prune, they seldom close, and each is large.
 
 _SWEEPS_BEFORE_A_DEFENCE = 8
 
@@ -55,7 +55,6 @@ class Arena:
         self._numbers = {self._nodes[0]: 0}
 
         requests = list(map(backend.request_of, self.arrivals))
-        most_functions = MAX_FUNCTIONS if works.lead else MAX_UNPRUNED_FUNCTIONS
         moves = 0
         for state, function in self._nodes:  # The list grows as the loop goes on.
             rounds = []
@@ -69,6 +68,8 @@ class Arena:
                 moves += len(options)
             self.rounds.append(rounds)
 
+            has_many_states = len(works.states) > MAX_PRUNED_STATES
+            most_functions = MAX_UNPRUNED_FUNCTIONS if has_many_states else MAX_FUNCTIONS
             if moves > MAX_MOVES or len(works) > most_functions or len(works.states) > MAX_STATES:
                 raise LimitReached(
                     f"the game does not close within {moves:,} moves: it has {len(works):,} work functions "

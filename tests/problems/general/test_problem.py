@@ -134,7 +134,7 @@ def test_playing_leaves_the_fingerprint_of_a_problem_as_it_is():
 
 def test_opt_gives_up_at_its_limit(monkeypatch):
     monkeypatch.setattr(optimum, "MAX_STATES", 2)
-    with pytest.raises(LimitReached, match="faster opt"):
+    with pytest.raises(LimitReached, match="Checks take OPT from the moves"):
         Listed([(number, number, 1) for number in range(3)]).opt(["knock"])
 
 

@@ -104,6 +104,7 @@ class TestInProcess:
     @pytest.fixture
     def small_limits(self, monkeypatch):
         monkeypatch.setattr("advgame.solver.general.energy.MAX_UNPRUNED_FUNCTIONS", 30)
+        monkeypatch.setattr("advgame.solver.general.energy.MAX_PRUNED_STATES", 20)
         monkeypatch.setattr("advgame.solver.general.verdicts.MAX_HORIZON", 4)
 
     def test_states_that_never_close_give_unknown_and_a_bounded_result(self, small_limits):
@@ -111,6 +112,13 @@ class TestInProcess:
         assert verdict.status == "unknown"
         assert "does not close" in verdict.reason
         assert "at most 4 requests" in verdict.scope
+
+    def test_few_states_get_the_larger_limit_although_they_are_not_pruned(self, monkeypatch):
+        monkeypatch.setattr("advgame.problems.general.work_functions._MAX_SWEEP_WORK", 0)
+        monkeypatch.setattr("advgame.solver.general.energy.MAX_UNPRUNED_FUNCTIONS", 1)
+        monkeypatch.setattr("advgame.solver.general.energy.MAX_FUNCTIONS", 40)
+        with pytest.raises(AdvgameError, match=r"it has 4\d work functions"):
+            best_constant(SKI, ratio=True, prediction=2)
 
     def test_a_short_attack_refutes_even_then(self, small_limits):
         assert solve(Makespan(), "ALG <= 1.4*OPT").status == "refuted"
