@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import glob
 import hashlib
 import json
 import os
@@ -17,7 +18,7 @@ from typing import Any, ClassVar
 from ..errors import AdvgameError
 from ..util.files import PathLike
 from ..util.output_folder import output_folder
-from ..util.reads import note_reads, unobserved
+from ..util.reads import LISTING, note_reads, unobserved
 from ..workers import system
 from ..workers.ownership import is_users_file
 from ..workers.sources import at_origin
@@ -207,6 +208,8 @@ def _relative(file: str) -> str:
 def _digest_of(file: str) -> str:
     """Of a path that was only looked for, and so ends with a separator, just its presence counts."""
     path = Path(file)
+    if path.name == LISTING:
+        return hashlib.sha256(ascii(sorted(glob.glob(LISTING, root_dir=path.parent))).encode()).hexdigest()
     if file.endswith(os.sep) or not os.path.isfile(path) or not os.path.getsize(path):  # as in /proc
         return "present" if os.path.exists(path) else "missing"
     try:

@@ -9,7 +9,8 @@ from __future__ import annotations
 import hashlib
 import random
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
+from functools import cached_property
 from typing import TypeVar
 
 from ..errors import Untrustworthy
@@ -20,7 +21,7 @@ from ..workers.system import in_a_fork
 
 T = TypeVar("T")
 
-_OBJECTS_FOR_EACH_GAME = 1000  # that can be compared without slowing the games down
+_ITEMS_FOR_EACH_GAME = 2000  # or bytes, that can be compared without slowing the games down
 
 
 def game_seed(*identity: object) -> int:
@@ -72,6 +73,11 @@ class _Monitor(ExternalStateMonitor):
     def _survey(self, template: object, problem: object, requests: Sequence[object]) -> Survey:
         return Survey(template)
 
+    @cached_property
+    def size(self) -> int:
+        saved = [*self._saved, *(watch.saved for watch in (*self._quick, *self._large))]
+        return sum(len(each) if isinstance(each, Sized) else 1 for each in saved)
+
     def _watch_snapshot(self, name: str, thing: object) -> None:
         generators = [getattr(random.getstate, "__self__", None)]
         if "numpy.random" in sys.modules:
@@ -104,15 +110,14 @@ class Isolation:
             with off_the_clock():
                 try:
                     _monitors[id(thing)] = thing, _Monitor(thing)
-                except Untrustworthy:
+                except Exception:  # What cannot be watched could change unseen.
                     _monitors[id(thing)] = thing, None
 
         _, monitor = _monitors[id(thing)]
         if monitor is None:
             raise KeepsState
         self._watched[id(thing)] = monitor
-        size = len(monitor.survey.things) + len(monitor.survey.atoms)
-        self._games_for_each_look = max(self._games_for_each_look, size // _OBJECTS_FOR_EACH_GAME)
+        self._games_for_each_look = max(self._games_for_each_look, monitor.size // _ITEMS_FOR_EACH_GAME)
 
     def apart(self, call: Callable[[], T]) -> T:
         return in_a_fork(call) if self.forks else call()

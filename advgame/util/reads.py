@@ -5,10 +5,15 @@ from __future__ import annotations
 import contextlib
 import functools
 import importlib.util
+import inspect
+import itertools
 import os
 import sys
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
+
+LISTING = "*"  # A path that ends with this name stands for the list of a folder's entries.
 
 _watchers: list[set[str]] = []
 
@@ -104,6 +109,20 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
             _note(path)
     elif event == "sqlite3.connect":
         _note(arguments[0])
+    elif event in ("os.listdir", "os.scandir") and not isinstance(arguments[0], int) and _is_users_call():
+        note_reads([os.path.join(os.path.abspath(os.fsdecode(arguments[0] or ".")), LISTING)])
+
+
+def _is_users_call() -> bool:
+    """Imports, libraries and advgame list folders too, and nothing of the user's depends on those lists."""
+    callers = itertools.islice(traceback.walk_stack(inspect.currentframe()), 2, None)  # past the hook
+    for frame, _ in callers:
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in ("importlib", "_frozen_importlib_external", "advgame"):
+            return False
+        if package not in sys.stdlib_module_names:
+            return "site-packages" not in frame.f_code.co_filename
+    return False
 
 
 def _note(path: object) -> None:

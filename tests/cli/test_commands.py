@@ -39,7 +39,7 @@ COMMANDS = [
     ("check-opt --on star:3", 0, {"status": "holds"}, "all 8 sets"),
     ("solve --on path:2 --best-constant", 0, {"constant": 1}, "constant is 1"),
     ("frontier dyadic:m=4", 0, {"ratio": "1/2"}, "robust-trust:alpha=1/2"),
-    ("tournament --algorithm crs --adversary star8", 0, {"repetitions": 1}, "n/a"),
+    ("tournament --algorithm crs --adversary star8", 2, {"repetitions": 1}, "n/a"),
     ("sweep jobs.csv --algorithm greedy --out out --no-report", 0, {"trace": "jobs.csv"}, "greedy"),
 ]
 

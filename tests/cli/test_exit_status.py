@@ -148,9 +148,9 @@ def test_ctrl_c_ends_a_check_and_its_workers():
 
 
 @pytest.mark.parametrize(("algorithms", "warns"), [(["crs"], True), (["crs", "greedy"], False)])
-def test_a_tournament_without_a_score_is_done_but_warns(algorithms, warns):
+def test_a_tournament_without_a_score_fails(algorithms, warns):
     flags = [f"--algorithm={name}" for name in algorithms]
     done = command_line.run("tournament", *flags, "--adversary=star8", "--json")
-    assert done.returncode == 0
+    assert done.returncode == (2 if warns else 0)
     assert ("no game of the tournament has a score" in done.stderr) == warns
     assert done.json["games"][0]["status"] == "n/a"

@@ -55,6 +55,9 @@ READERS = {
     "if it is there": algorithm(
         "return os.path.exists(F) and open(F).read() == '1'", "import os; F = __file__[:-2] + 'cfg'"
     ),
+    "from a list": algorithm(
+        "return any(open(f).read() == '1' for f in glob(__file__[:-7] + '*.cfg'))", "from glob import glob"
+    ),
     "on import": algorithm("return next(IT)", "IT = (n == '1' for n in open(__file__[:-2] + 'cfg').read())"),
     "before a crash": algorithm(
         "return open(__file__[:-2] + 'cfg').read() == '1' or os.abort()", "import os"
