@@ -2,17 +2,17 @@
 
 from . import events as events
 from . import measures as measures
+from .check.conflict_verdicts import smtlib as smtlib
 from .check.forces import forces as forces
 from .check.measure_laws import check_measure as check_measure
 from .check.opt import certify_opt as certify_opt
 from .check.opt import check_opt as check_opt
 from .check.prove import prove as prove
-from .check.verify import smtlib as smtlib
 from .check.verify import verify as verify
-from .check.worst_case import WorstCase as WorstCase
 from .check.worst_case import worst_case as worst_case
 from .claims.counterexample import Counterexample as Counterexample
 from .claims.verdict import Verdict as Verdict
+from .claims.worst_case import WorstCase as WorstCase
 from .commands.export import export as export
 from .commands.ranges import check_each as check_each
 from .commands.records import Record as Record

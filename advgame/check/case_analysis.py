@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from ..claims.case_tree import Leaf
 from ..claims.claim import Claim
-from ..claims.scope import problem_words
+from ..claims.coverage import Games
+from ..claims.scope import games_on
 from ..claims.trial import judged, values_of
 from ..errors import AdvgameError, LimitReached, Untrustworthy, diverged
 from ..game.players import Adversary
@@ -19,9 +20,9 @@ from ..introspection.external_state import ExternalStateMonitor
 from ..problems.base import backend_of, conflict_only
 from ..problems.conflict.measures import Measure, eta
 from ..problems.conflict.z3_optimum import Z3Optimum
-from ..problems.general.moves import spelled
-from ..workers.payload import Payload
-from ..workers.watchdog import watchdog
+from ..problems.naming import spelled
+from ..workers.child import tell
+from ..workers.watchdog import stalls_as_limits
 from .game_tree import MAX_LEAVES, MAX_STEPS, GameTreeWalker, too_large
 
 GRACE_SECONDS = 2
@@ -45,17 +46,17 @@ class Walk(NamedTuple):
     """
 
     leaves: list[Leaf]
-    problems: list[str]
+    problems: list[Games]
     unfinished: str
     longest: Game | None = None
     is_general: bool = False
 
 
-def walk_tree(payload: Payload, claim: Claim, trusting: bool, seconds: float, stall_seconds: float) -> Walk:
-    analysis = CaseAnalysis(payload.open(), claim, trusting, seconds)
+def walk_tree(contest: Contest, claim: Claim, trusting: bool, deadline: float, seconds: float) -> Walk:
+    analysis = CaseAnalysis(contest, claim, trusting, deadline, seconds)
     unfinished = ""
     try:
-        with watchdog(stall_seconds):
+        with stalls_as_limits():
             analysis.run()
     except Untrustworthy:
         raise
@@ -67,9 +68,11 @@ def walk_tree(payload: Payload, claim: Claim, trusting: bool, seconds: float, st
 class CaseAnalysis:
     """``run`` returns only if it has judged every leaf. Otherwise it raises ``LimitReached``."""
 
-    def __init__(self, contest: Contest, claim: Claim, trusting: bool, seconds: float) -> None:
+    def __init__(
+        self, contest: Contest, claim: Claim, trusting: bool, deadline: float, seconds: float
+    ) -> None:
         self.leaves: list[Leaf] = []
-        self.problems: dict[str, None] = {}
+        self.problems: dict[Games, None] = {}
         self.longest: Game | None = None
         self.is_general = False
         self._problem: Any = None
@@ -78,7 +81,7 @@ class CaseAnalysis:
         self._trusting = trusting
         self._out_of_time = f"the time limit of {seconds:g} s ran out"
         self._began = time.monotonic()
-        self._deadline = self._began + seconds
+        self._deadline = deadline
         self._z3: Z3Optimum | None = None
         self._has_failed = False
 
@@ -108,6 +111,7 @@ class CaseAnalysis:
             previous = walker.steps
             game = walker.play()
             if len(self.leaves) % _LEAVES_PER_FULL_CHECK == 0:
+                tell(f"{len(self.leaves):,} ways for the game to go are done")
                 monitor.check_all()
             else:
                 monitor.check_quick()
@@ -197,7 +201,7 @@ class CaseAnalysis:
             self.longest = game
         if game.problem != self._problem:
             self._problem = game.problem
-            self.problems[problem_words(game.problem)] = None
+            self.problems[games_on(game.problem)] = None
         if not holds:
             self._has_failed = True
 

@@ -15,21 +15,17 @@ from typing import NamedTuple
 import attrs
 
 from ..claims.claim import Claim
-from ..claims.coverage import Coverage, measure_assumptions
+from ..claims.coverage import NOTHING, Coverage, Games
 from ..claims.scope import Scope, Stage
 from ..claims.subject import Subject
 from ..claims.trial import Goal, Trial
 from ..errors import LimitReached
 from ..game.instance import Instance
-from ..game.players import name_of
-from ..introspection.stale_code import SameCodeGuard
-from ..introspection.trust import Trust
 from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.sets import Request
-from ..workers.deadline import DeadlinePool, OutOfTime
+from ..search.run import Run
+from ..workers.deadline import OutOfTime
 from ..workers.payload import Payload
-from ..workers.tasks import Task
-from .audit import audit_elsewhere, differs_from_caller, in_the_callers_process, sample_games
+from .audit import sample_games
 from .explicit.explorer import uses_state_key
 from .explicit.parallel import explore_stage, is_broken_in
 from .explicit.state_graph import TooManyStates
@@ -66,9 +62,10 @@ class _Finished(NamedTuple):
     seconds: float
 
 
-def words_for_any_length(scope: Scope, intervals: int) -> str:
-    """Describe the games of a scope that have some number of intervals, wherever these lie."""
-    return scope.words(place=f"a path of any length, with at most {intervals} different intervals in all")
+def games_on_any_path(scope: Scope, intervals: int) -> Games:
+    """The games of a scope that have some number of intervals, wherever these lie."""
+    words = f"a path of any length, with at most {intervals} different intervals in all"
+    return scope.games(place=Games(words, f"any {intervals} intervals"))
 
 
 class IterativeDeepening:
@@ -76,36 +73,34 @@ class IterativeDeepening:
 
     Attributes:
         subject: What is checked. After a search on paths of any length, it has the path of the trial.
-        covered: The largest part of the scope that has been finished, without the player's assumptions.
-        current: The games that are being searched, in words.
-        method: "code", "model" or "search".
-        randomized: Whether the algorithm has been seen to use its coins.
+        covered: The largest part of the scope that has been finished, without the run's assumptions.
+        current: The games that are being searched.
     """
 
-    def __init__(self, subject: Subject, pool: DeadlinePool) -> None:
+    def __init__(self, subject: Subject, run: Run) -> None:
         self.subject = subject
         self.covered: Coverage | None = None
-        self.current = subject.scope.words()
-        self.method = "code"
-        self.randomized = False
-        self._pool = pool
+        self.current = subject.scope.games()
+
+        self._run = run
+        self._pool = run.pool
         self._finished: list[_Finished] = []
-        self._requests: Sequence[Request] = ()  # of the largest stage that has been begun
 
     @cached_property
     def payload(self) -> Payload:
-        """The subject for the workers, which refuse it unless they have the caller's code."""
-        algorithm = self.subject.algorithm
-        guarded = SameCodeGuard(self.subject, algorithm, self.subject.scope.problem, self.subject.measure)
-        return Payload.of(guarded, f"the algorithm {name_of(algorithm)}")
+        return self._run.ship(self.subject)
 
-    @cached_property
-    def trust(self) -> Trust:
-        """What has to be taken on trust about the algorithm."""
-        return Trust.of(self.subject.algorithm, self.subject.scope.problem, self._requests)
+    def so_far(self) -> Coverage:
+        """What has been finished, if that is not all."""
+        if self.covered is None:
+            return NOTHING
+        if self._run.method == "search":
+            return self._run.as_read(Coverage(self.covered.games.only()))
+        return self._run.coverage(self.covered.games.only(), self.covered.method, self.covered.assumptions)
 
     def through_stages(self, goal: Goal, method: str) -> Trial | None:
         """Search the whole scope, by "code", by the "model", or by "auto", which prefers the code."""
+        self._run.method = "code"
         scope = self.subject.scope
         limit = _request_limit(scope, method)
         too_large = (
@@ -127,8 +122,8 @@ class IterativeDeepening:
         rest = stages[len(self._finished) :]
         if trial is None and rest:
             assert isinstance(goal, Claim)
-            self._requests = rest[-1].requests
-            shapes = [(stage.requests, scope.words(stage)) for stage in rest]
+            self._run.samples = rest[-1].requests
+            shapes = [(stage.requests, scope.games(stage)) for stage in rest]
             trial = self._by_model(goal, shapes, None, leap=rest[-1].last)
         if trial is None and scope.size > limit:
             raise LimitReached(too_large)
@@ -179,13 +174,13 @@ class IterativeDeepening:
 
     def _run_stage(self, goal: Goal, stage: Stage) -> Trial | None:
         scope = self.subject.scope
-        self.current = scope.words(stage)
-        self._requests = stage.requests
+        self.current = scope.games(stage)
+        self._run.samples = stage.requests
         began = self._pool.seconds
 
         predictions = 1 if scope.given is not None else 1 << len(stage.requests)
-        result = explore_stage(self._pool, self.payload, stage, goal, predictions)
-        self.randomized |= result.randomized
+        result = explore_stage(self._run, self.payload, stage, goal, predictions)
+        self._run.randomized |= result.randomized
         if result.found is not None:
             return result.found
 
@@ -211,21 +206,21 @@ class IterativeDeepening:
             max_requests=_at_most(scope.max_requests, intervals),
             max_predicted=_at_most(scope.max_predicted, intervals) if scope.given is None else None,
         )
-        by_code = IterativeDeepening(attrs.evolve(self.subject, scope=on_one_path), self._pool)
+        by_code = IterativeDeepening(attrs.evolve(self.subject, scope=on_one_path), self._run)
         trial = by_code.on_short_paths(claim)
         if trial is not None and len({*trial.prediction, *trial.requests}) <= intervals:
             self.subject = by_code.subject
-            self.current = words_for_any_length(scope, intervals)
+            self.current = games_on_any_path(scope, intervals)
             return trial
 
-        shapes = [(count, words_for_any_length(scope, count)) for count in range(1, reachable + 1)]
+        shapes = [(count, games_on_any_path(scope, count)) for count in range(1, reachable + 1)]
         trial = self._by_model(claim, shapes, intervals, leap=intervals == reachable)
         if trial is None and intervals > reachable:
             raise LimitReached(too_large)
         if trial is None:
             self.subject = by_code.subject
             self.payload = by_code.payload
-            self._requests = list(on_one_path.problem.requests())
+            self._run.samples = list(on_one_path.problem.requests())
         return trial
 
     def on_short_paths(self, claim: Claim) -> Trial | None:
@@ -246,12 +241,12 @@ class IterativeDeepening:
         return None
 
     def _by_model(
-        self, claim: Claim, shapes: Sequence[tuple[Shape, str]], intervals: int | None, *, leap: bool
+        self, claim: Claim, shapes: Sequence[tuple[Shape, Games]], intervals: int | None, *, leap: bool
     ) -> Trial | None:
         """Each shape contains those before it. With ``leap``, one worker starts on the last at once."""
         pool = self._pool
-        pool.run(check_conformance, self.payload, intervals)
-        self.method = "model"
+        self._run.call(check_conformance, self.payload, intervals)
+        self._run.method = "model"
         method = "by Z3 on the algorithm's model"
         if self._finished:
             method += f" (its own code was run only on {self._finished[-1].stage.words})"
@@ -259,7 +254,7 @@ class IterativeDeepening:
         order = list(range(len(shapes)))
         if leap and pool.size > 1:
             order.insert(0, order.pop())
-        tasks = (Task(index, check_model, (self.payload, shapes[index][0], claim)) for index in order)
+        tasks = (self._run.task(index, check_model, self.payload, shapes[index][0], claim) for index in order)
 
         # The counterexample of the smallest shape is taken, whichever worker is first.
         found: dict[int, tuple[int, Trial]] = {}
@@ -269,7 +264,7 @@ class IterativeDeepening:
                 found[outcome.key] = outcome.value
             elif outcome.key >= reached:
                 reached = outcome.key + 1
-                self.covered = Coverage(shapes[outcome.key][1], method, (MODEL_ASSUMPTION,))
+                self.covered = Coverage(_by_a_model(shapes[outcome.key][1]), method, (MODEL_ASSUMPTION,))
             if reached in found or reached == len(shapes):
                 break
             pool.progress(f"the Z3 model, step {reached + 1} of {len(shapes)}", reached / len(shapes))
@@ -287,10 +282,10 @@ class IterativeDeepening:
 
     def by_local_search(self, claim: Claim, seed: int, tries: int, starts: Sequence[Instance]) -> Trial:
         """Try about so many games. It covers nothing, so it raises ``LimitReached`` if it finds nothing."""
-        self.method = "search"
+        self._run.method = "search"
         rounds = math.ceil(tries / ROUND_GAMES)
         tasks = (
-            Task(number, search_round, (self.payload, claim, f"{seed}/{number}", starts))
+            self._run.task(number, search_round, self.payload, claim, f"{seed}/{number}", starts)
             for number in range(rounds)
         )
         for done, outcome in enumerate(self._pool.imap(tasks, ordered=True), 1):
@@ -298,12 +293,12 @@ class IterativeDeepening:
                 self._pool.cancel()
                 return outcome.value  # type: ignore[no-any-return]
             self.covered = Coverage(
-                f"about {done * ROUND_GAMES:,} games of a local search with the seed {seed}"
+                Games(f"about {done * ROUND_GAMES:,} games of a local search with the seed {seed}")
             )
             self._pool.progress("local search", done / rounds)
         raise LimitReached("a local search found no counterexample, which proves nothing")
 
-    def audit(self, goal: Goal) -> Coverage:
+    def audit(self, goal: Goal, notes: Sequence[str] = ()) -> Coverage:
         """After a search that found nothing, see that the caller has the player that was checked.
 
         Returns what was covered, with all assumptions.
@@ -314,28 +309,20 @@ class IterativeDeepening:
         if small:
             finds_more = partial(is_broken_in, stage=small[-1], goal=goal)
 
-        audit_elsewhere(
-            self._pool,
-            sample_games,
-            self.payload,
-            self.subject,
-            self._requests,
-            seeds=self.trust.needs_other_seeds,
-            finds_more=finds_more,
-        )
-        return self.with_assumptions(self.covered)
-
-    def with_assumptions(self, coverage: Coverage) -> Coverage:
-        """Add what is taken on trust about the algorithm and the error measure."""
-        more = self.trust.assumptions + measure_assumptions(self.subject.measure)
-        return attrs.evolve(coverage, assumptions=coverage.assumptions + more)
+        run = self._run
+        run.audit(sample_games, self.payload, self.subject, run.samples, finds_more=finds_more)
+        return run.coverage(self.covered.games, self.covered.method, self.covered.assumptions, notes)
 
     def confirm(self, trial: Trial) -> None:
         """See that a game which a worker has found goes the same way in the caller's process."""
-        with in_the_callers_process(self.subject.stall_seconds):
+        with self._run.quietly():
             here = self.subject.trial(trial.prediction, trial.requests)
         if here.values != trial.values or bool(here.fault) != bool(trial.fault):
-            raise differs_from_caller(self.trust.needs_other_seeds)
+            raise self._run.differs_from_caller()
+
+
+def _by_a_model(games: Games) -> Games:
+    return attrs.evolve(games, limits=("model", *games.limits))
 
 
 def _request_limit(scope: Scope, method: str) -> int:

@@ -5,21 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
-from ..claims.claim import Claim
-from ..claims.coverage import Coverage, measure_assumptions, reading_notes
+from ..claims.coverage import NOTHING, Coverage, Games, NoGame
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
-from ..errors import LimitReached
-from ..game.loading import AdversaryLike, as_adversary, load_measure
-from ..game.players import name_of, parameter_values
+from ..game.loading import AdversaryLike
 from ..game.record import OnlineGame
-from ..introspection.stale_code import SameCodeGuard
-from ..introspection.trust import Trust
 from ..problems.conflict.measures import MeasureLike, eta
+from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.limits import Progress
-from ..workers.deadline import DeadlinePool
-from ..workers.payload import Payload
-from .audit import audit_elsewhere
 from .case_analysis import GRACE_SECONDS, Contest, Walk, sample_games, walk_tree
 
 _MAX_NAMED_PROBLEMS = 6
@@ -52,61 +45,37 @@ def forces(
     >>> len(forces("star8", "eta == 1 and ALG <= OPT - 2").leaves)
     12
     """
-    contest = Contest(as_adversary(adversary), load_measure(error))
-    parsed = Claim(claim, parameter_values(contest.adversary))
-    name = name_of(contest.adversary)
+    with Run(
+        timeout, 1, progress, method="case analysis", adversary=adversary, error=error, claim=claim
+    ) as run:
+        return run.decide(_by_cases, run, trusting)
 
-    assumptions: tuple[str, ...] = ()
-    with DeadlinePool(timeout, 1, progress) as pool:
-        pool.deadline += GRACE_SECONDS  # The worker stops by itself, to hand in its leaves.
-        pool.progress("walking the case tree", None)
-        try:
-            payload = Payload.of(SameCodeGuard(contest, *contest), f"the adversary {name}")
-            walk: Walk = pool.run(walk_tree, payload, parsed, trusting, pool.timeout, pool.stall_seconds)
-            assumptions = _audit(pool, payload, contest, trusting, walk)
-        except LimitReached as limit:
-            walk = Walk(leaves=[], problems=[], unfinished=str(limit))
-        seconds = pool.seconds
 
-    coverage = Coverage("nothing")
-    if walk.leaves:
-        coverage = Coverage(
-            scope=f"{_games_words(walk, trusting)}, with {_scores_words(walk, contest)}",
-            assumptions=assumptions,
-            notes=reading_notes(parsed, contest.measure),
-        )
+def _by_cases(run: Run, trusting: bool) -> Verdict:
+    contest = Contest(run.player, run.measure)
+    claim = run.claim
+    deadline = run.pool.deadline
+    run.pool.deadline += GRACE_SECONDS  # The worker stops by itself, to hand in its leaves.
+    run.pool.progress("walking the case tree", None)
+    payload = run.ship(contest)
+    walk = run.call(walk_tree, payload, claim, trusting, deadline, run.pool.timeout)
+
     status, reason = _status(walk)
-    return Verdict(
-        status=status,
-        subject=name,
-        claim=parsed.text,
-        scope=coverage.words(),
-        assumptions=coverage.assumptions,
-        method="case analysis",
-        reason=reason,
-        seconds=seconds,
-        leaves=tuple(walk.leaves),
-    )
-
-
-def _audit(
-    pool: DeadlinePool, payload: Payload, contest: Contest, trusting: bool, walk: Walk
-) -> tuple[str, ...]:
-    """Check that the worker's adversary plays like the caller's, and return what "holds" takes on trust."""
-    status, _ = _status(walk)
-    if status == UNKNOWN:
-        return ()
-    if status == REFUTED:
-        audit_elsewhere(pool, sample_games, payload, contest, trusting, seeds=False)
-        return ()
+    if walk.longest is None:
+        return run.verdict(status, NOTHING, reason=reason)
+    if status == HOLDS and claim.needs_opt and not any(leaf.opt for leaf in walk.leaves):
+        raise NoGame
 
     longest = walk.longest
-    assert longest is not None
     predicted = [longest.prediction] if isinstance(longest, OnlineGame) else longest.prediction
-    requests = [*islice(predicted, _SAMPLE_REQUESTS), *longest.requests[:_SAMPLE_REQUESTS]]
-    trust = Trust.of(contest.adversary, longest.problem, requests)
-    audit_elsewhere(pool, sample_games, payload, contest, trusting, seeds=trust.needs_other_seeds)
-    return (*trust.assumptions, *measure_assumptions(contest.measure))
+    run.problem = longest.problem
+    run.samples = [*islice(predicted, _SAMPLE_REQUESTS), *longest.requests[:_SAMPLE_REQUESTS]]
+    if status != UNKNOWN:
+        run.audit(sample_games, payload, contest, trusting, seeds=status == HOLDS)
+
+    games = _games(walk, contest, trusting)
+    coverage = run.coverage(games) if status == HOLDS else run.as_read(Coverage(games))
+    return run.verdict(status, coverage, reason=reason, leaves=tuple(walk.leaves))
 
 
 def _status(walk: Walk) -> tuple[str, str]:
@@ -129,21 +98,24 @@ def _scores_words(walk: Walk, contest: Contest) -> str:
     return "OPT confirmed by Z3"
 
 
-def _games_words(walk: Walk, trusting: bool) -> str:
-    place = _problems_words(walk.problems)
+def _games(walk: Walk, contest: Contest, trusting: bool) -> Games:
+    where = _problems(walk.problems)
+    scores = f"with {_scores_words(walk, contest)}"
     if walk.unfinished:
-        return f"only {len(walk.leaves):,} of the ways for the game to go on {place}"
+        return Games(f"only {len(walk.leaves):,} of the ways for the game to go on {where.words}, {scores}")
 
     algorithms = "every deterministic algorithm"
     if trusting:
         algorithms = "every algorithm that accepts exactly an optimal plan"
-    return f"{algorithms} on {place}: all {len(walk.leaves):,} ways for the game to go"
+    words = f"{algorithms} on {where.words}: all {len(walk.leaves):,} ways for the game to go, {scores}"
+    return Games(words, where.place, ("trusting" if trusting else "deterministic",))
 
 
-def _problems_words(problems: Sequence[str]) -> str:
+def _problems(problems: Sequence[Games]) -> Games:
     if len(problems) == 1:
         return problems[0]
-    named = list(problems[:_MAX_NAMED_PROBLEMS])
+
+    named = [problem.words for problem in problems[:_MAX_NAMED_PROBLEMS]]
     if len(problems) > len(named):
         named.append(f"one of {len(problems) - len(named):,} more problems")
-    return " or ".join(named) + ", as the adversary's coins choose"
+    return Games(" or ".join(named) + ", as the adversary's coins choose")

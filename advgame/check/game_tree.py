@@ -23,7 +23,7 @@ from ..problems.base import backend_of
 from ..problems.conflict.measures import Measure
 from ..problems.conflict.position import Accept
 from ..problems.conflict.sets import Request, Solution, SortedView, entries_of, members_of, problem_of
-from ..problems.general.moves import spelled
+from ..problems.naming import spelled
 
 T = TypeVar("T")
 

@@ -20,8 +20,6 @@ from ..game.instance import Instance
 from ..introspection.external_state import ExternalStateMonitor
 from ..problems.conflict.intervals import IntervalScheduling
 from ..problems.conflict.sets import Request
-from ..workers.payload import Payload
-from ..workers.watchdog import watchdog
 from .unbounded.pieces import HARD_PIECES, Piece, mixtures, repetitions
 
 ROUND_GAMES = 4000  # of annealing
@@ -35,24 +33,22 @@ class Candidate(NamedTuple):
     requests: Sequence[Request]
 
 
-def search_round(payload: Payload, claim: Claim, seed: str, starts: Sequence[Instance] = ()) -> Trial | None:
+def search_round(subject: Subject, claim: Claim, seed: str, starts: Sequence[Instance] = ()) -> Trial | None:
     """Search with both kinds of move, and shrink what is found. ``starts`` are the user's own hard games."""
-    subject: Subject = payload.open()
-    with watchdog(subject.stall_seconds):
-        monitor = ExternalStateMonitor(subject.algorithm, subject.scope.problem)
+    monitor = ExternalStateMonitor(subject.algorithm, subject.scope.problem)
 
-        # Each kind of move has a random stream of its own, so neither changes what the other finds.
-        trial = _first_breaking(subject, claim, _from_starts(subject.scope, starts))
-        if trial is None:
-            trial = _anneal(subject, claim, random.Random(seed), starts)
-        if trial is None:
-            games = _laid_out(subject.scope, starts, random.Random(f"{seed}/pieces"))
-            trial = _first_breaking(subject, claim, games)
-        if trial is None:
-            return None
+    # Each kind of move has a random stream of its own, so neither changes what the other finds.
+    trial = _first_breaking(subject, claim, _from_starts(subject.scope, starts))
+    if trial is None:
+        trial = _anneal(subject, claim, random.Random(seed), starts)
+    if trial is None:
+        games = _laid_out(subject.scope, starts, random.Random(f"{seed}/pieces"))
+        trial = _first_breaking(subject, claim, games)
+    if trial is None:
+        return None
 
-        monitor.check_all()
-        return subject.smallest(trial, claim)
+    monitor.check_all()
+    return subject.smallest(trial, claim)
 
 
 def _first_breaking(subject: Subject, claim: Claim, candidates: Iterable[Candidate]) -> Trial | None:

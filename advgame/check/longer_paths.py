@@ -15,14 +15,11 @@ from ..claims.subject import Subject
 from ..claims.trial import Trial
 from ..errors import AdvgameError
 from ..game.instance import Instance
-from ..game.players import name_of
-from ..introspection.stale_code import SameCodeGuard
 from ..problems.conflict.intervals import IntervalScheduling
 from ..problems.conflict.measures import eta
 from ..problems.conflict.problem import Problem
 from ..rules.player import rule_followed
-from ..workers.deadline import DeadlinePool
-from ..workers.payload import Payload
+from ..search.run import Run
 from .local_search import Candidate, fitted
 from .unbounded.linear import linear_claim
 from .unbounded.pieces import HARD_PIECES, Piece, mixtures, repetitions
@@ -43,11 +40,8 @@ def failure_on_longer_path(subject: Subject, claim: Claim) -> Counterexample | N
         return None
 
     try:
-        payload = Payload.of(
-            SameCodeGuard(subject, subject.algorithm, subject.measure), name_of(subject.algorithm)
-        )
-        with DeadlinePool(_WALL_SECONDS, workers=1) as pool:
-            trial = pool.run(_search, payload, claim)
+        with Run(_WALL_SECONDS, algorithm=subject.algorithm, error=subject.measure) as run:
+            trial = run.call(_search, run.ship(subject), claim)
         if trial is None:
             return None
         problem = _with_length(scope.problem, trial.values.m)
@@ -57,8 +51,7 @@ def failure_on_longer_path(subject: Subject, claim: Claim) -> Counterexample | N
         return None
 
 
-def _search(payload: Payload, claim: Claim) -> Trial | None:
-    subject: Subject = payload.open()
+def _search(subject: Subject, claim: Claim) -> Trial | None:
     scope = subject.scope
     room = max(_ROOM, 2 * scope.problem.m)
 

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Sequence
 
 import attrs
 
-from ..claims.coverage import Coverage, measure_assumptions
-from ..claims.scope import Scope, Stage, problem_words
+from ..claims.coverage import NOTHING, Coverage, Games
+from ..claims.scope import Scope, Stage, games_on, one_game
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN
 from ..display import Displayed
 from ..errors import LimitReached, Untrustworthy
-from ..game.loading import load_measure
-from ..introspection.external_state import ExternalStateMonitor
-from ..problems.conflict.measures import Measure, MeasureLike, apply_measure, measure_name
+from ..problems.conflict.measures import MeasureLike, apply_measure, measure_name
 from ..problems.conflict.problem import Problem, check_problem
 from ..problems.conflict.sets import Request
 from ..problems.conflict.universe import Universe
+from ..search.run import Run
 from ..util.bitsets import bits
 from ..util.defaults import DEFAULT_TIMEOUT
-from ..util.limits import seconds_of
 from ..util.numbers import Number
 
 MAX_REQUESTS = 10
@@ -43,6 +40,7 @@ class Law:
     prediction: tuple[Request, ...] | None = None
     requests: tuple[Request, ...] | None = None
     assumptions: tuple[str, ...] = ()
+    coverage: Coverage = attrs.field(default=NOTHING, eq=False, repr=False)
 
     def __bool__(self) -> bool:
         return self.status == HOLDS
@@ -84,59 +82,57 @@ def check_measure(
     >>> [law.status for law in check_measure("hamming", IntervalScheduling(2))]
     ['holds', 'holds', 'refuted']
     """
-    check = _LawCheck(
-        load_measure(error),
-        check_problem(problem, user="check_measure"),
-        time.monotonic() + seconds_of(timeout),
-    )
-    try:
-        check.run()
-    except Untrustworthy as doubt:
-        # What a measure with a hidden state has said is worth nothing, and so are its breaches.
-        check.refuted.clear()
-        return check.result(UNKNOWN, Coverage("nothing"), str(doubt).replace("the player", "the measure"))
-    except LimitReached as limit:
-        covered = f"finished only {check.covered}" if check.covered else "nothing"
-        return check.result(UNKNOWN, Coverage(covered), str(limit))
+    check_problem(problem, user="check_measure")
+    with Run(timeout, subject="the error measure", problem=problem, error=error) as run:
+        check = _LawCheck(run)
+        try:
+            run.attempt(check.try_all)
+        except Untrustworthy as doubt:
+            # What a measure with a hidden state has said is worth nothing, and so are its breaches.
+            check.refuted.clear()
+            return check.result(UNKNOWN, NOTHING, str(doubt))
+        except LimitReached as limit:
+            coverage = NOTHING if check.covered is None else Coverage(check.covered.only())
+            return check.result(UNKNOWN, coverage, str(limit))
 
-    assumptions = measure_assumptions(check.measure)
-    return check.result(HOLDS, Coverage(check.covered, "by trying each", assumptions), "")
+        assert check.covered is not None
+        assumptions = run.coverage(check.covered).assumptions
+        return check.result(HOLDS, Coverage(check.covered, "by trying each", assumptions), "")
 
 
 class _LawCheck:
     """Tries all pairs of a prediction and an input, the smallest first, and keeps each law's first breach."""
 
-    def __init__(self, measure: Measure, problem: Problem, deadline: float) -> None:
-        self.measure = measure
-        self.problem = problem
-        self.deadline = deadline
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.measure = run.measure
+        self.problem = run.problem
         self.refuted: dict[str, Law] = {}
-        self.covered = ""
+        self.covered: Games | None = None
 
-    def run(self) -> None:
-        monitor = ExternalStateMonitor(self.measure)
-        for stage in Scope(self.problem).stages():
+    def try_all(self) -> None:
+        for stage in Scope.of(self.problem).stages():
             if len(stage.requests) > MAX_REQUESTS:
                 raise LimitReached(
                     f"{self.problem} has more than the {MAX_REQUESTS} requests that can be covered"
                 )
+
             self._check_stage(stage)
-            monitor.check_all()
-            self.covered = self._words(stage)
+            self.run.watch.check()
+            self.covered = self._games(stage)
             if len(self.refuted) == len(LAWS):
                 return
 
     def result(self, status: str, coverage: Coverage, reason: str) -> MeasureLaws:
         """Give the laws that are not refuted this status."""
-        laws = {
-            name: Law(name, status, coverage.words(), reason, assumptions=coverage.assumptions)
-            for name in LAWS
-        }
+        laws = {name: _law(name, status, coverage, reason) for name in LAWS}
         return MeasureLaws(measure_name(self.measure), **(laws | self.refuted))
 
-    def _words(self, stage: Stage) -> str:
-        words = f"every prediction and input on {problem_words(self.problem)}"
-        return words if stage.last else f"{words} with {stage.words}"
+    def _games(self, stage: Stage) -> Games:
+        games = games_on(self.problem, "every prediction and input on ")
+        if stage.last:
+            return games
+        return Games(f"{games.words} with {stage.words}", f"{games.place} with {stage.words}")
 
     def _check_stage(self, stage: Stage) -> None:
         universe = Universe(self.problem, stage.requests)
@@ -145,8 +141,7 @@ class _LawCheck:
         smallest_first = sorted(range(len(sets)), key=int.bit_count)
 
         for arrived in smallest_first:
-            if time.monotonic() > self.deadline:
-                raise LimitReached("the time limit ran out")
+            self.run.pool.check_time()
             errors = [
                 apply_measure(self.measure, self.problem, predicted, sets[arrived]) for predicted in sets
             ]
@@ -183,11 +178,11 @@ class _LawCheck:
     def _refute(
         self, name: str, reason: str, stage: Stage, prediction: list[Request], requests: list[Request]
     ) -> None:
-        self.refuted[name] = Law(
-            name=name,
-            status=REFUTED,
-            scope=f"one prediction and input, out of {self._words(stage)}",
-            reason=f"{reason}, for the prediction {prediction} and the input {requests}",
-            prediction=tuple(prediction),
-            requests=tuple(requests),
-        )
+        games = one_game(f"one prediction and input, out of {self._games(stage).words}", self.problem)
+        reason += f", for the prediction {prediction} and the input {requests}"
+        law = _law(name, REFUTED, Coverage(games), reason)
+        self.refuted[name] = attrs.evolve(law, prediction=tuple(prediction), requests=tuple(requests))
+
+
+def _law(name: str, status: str, coverage: Coverage, reason: str) -> Law:
+    return Law(name, status, coverage.words(), reason, assumptions=coverage.assumptions, coverage=coverage)

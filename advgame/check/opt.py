@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable
+from functools import partial
 from itertools import combinations
+from typing import Any
 
-from ..claims.coverage import Coverage
-from ..claims.scope import problem_words
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
-from ..errors import AdvgameError, LimitReached
+from ..claims.coverage import Coverage, Games
+from ..claims.scope import games_on, problem_words
+from ..claims.verdict import HOLDS, REFUTED, Verdict
+from ..errors import AdvgameError
 from ..problems.base import backend_of
 from ..problems.conflict.problem import Problem, check_problem
 from ..problems.conflict.sets import Request
 from ..problems.conflict.z3_optimum import Z3Optimum
+from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
-from ..util.limits import seconds_of
 from ..util.numbers import whole
 
 MAX_EXHAUSTIVE = 16
@@ -44,44 +45,36 @@ def certify_opt(
     >>> certify_opt(Matching.complete(4), [(1, 2), (2, 3), (3, 4)], opt=1).reason
     'Z3 finds OPT = 2'
     """
-    began = time.monotonic()
-    backend = backend_of(check_problem(problem, user="certify_opt"))
+    check_problem(problem, user="certify_opt")
     if eta is not None and prediction is None:
         raise AdvgameError("eta can be confirmed only with a prediction")
+    with Run(timeout, method="z3", subject="requests on {}", problem=problem, claim="OPT is right") as run:
+        return run.decide(_certify, run, requests, prediction, opt, eta)
+
+
+def _certify(
+    run: Run, requests: Iterable[Request], prediction: Iterable[Request] | None, opt: Any, eta: Any
+) -> Verdict:
+    problem = run.problem
+    backend = backend_of(problem)
 
     # Each of the two numbers is the optimum of a set.
     arrived = backend.checked_set(requests)
+    run.subject_words = f"{len(arrived):,} requests on {{}}"
     sets = {"OPT": arrived}
     stated = {"OPT": problem.opt(arrived) if opt is None else whole(opt, "OPT")}
     if prediction is not None:
         sets["eta"] = backend.checked_set(arrived ^ backend.checked_set(prediction))
         stated["eta"] = problem.opt(sets["eta"]) if eta is None else whole(eta, "eta")
+    run.claim_text = " and ".join(f"{name} == {value}" for name, value in stated.items())
 
-    z3 = Z3Optimum(problem, began + seconds_of(timeout))
-    coverage = Coverage("this instance", "by Z3: a solution exists, and none is better")
-    status = HOLDS
-    reason = ""
-    try:
-        for name, members in sets.items():
-            found = z3.opt(members)
-            if found != stated[name]:
-                status = REFUTED
-                reason = f"Z3 finds {name} = {found}"
-                break
-    except LimitReached as limit:
-        coverage = Coverage("nothing")
-        status = UNKNOWN
-        reason = str(limit)
-
-    return Verdict(
-        status=status,
-        subject=f"{len(arrived):,} requests on {problem}",
-        claim=" and ".join(f"{name} == {value}" for name, value in stated.items()),
-        scope=coverage.words(),
-        method="z3",
-        reason=reason,
-        seconds=time.monotonic() - began,
-    )
+    z3 = Z3Optimum(problem, run.pool.deadline)
+    coverage = run.coverage(Games("this instance"), "by Z3: a solution exists, and none is better")
+    for name, members in sets.items():
+        found = z3.opt(members)
+        if found != stated[name]:
+            return run.verdict(REFUTED, coverage, reason=f"Z3 finds {name} = {found}")
+    return run.verdict(HOLDS, coverage)
 
 
 def check_opt(problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT) -> Verdict:
@@ -95,40 +88,33 @@ def check_opt(problem: Problem, *, timeout: float | None = DEFAULT_TIMEOUT) -> V
     >>> check_opt(IntervalScheduling(2)).scope
     'all 8 sets of requests of path:2'
     """
-    began = time.monotonic()
-    if backend_of(check_problem(problem, user="check_opt")).count() > MAX_EXHAUSTIVE:
+    check_problem(problem, user="check_opt")
+    with Run(timeout, method="z3", subject="{}", problem=problem, claim="the fast OPT equals Z3's") as run:
+        return run.decide(_compare_all_sets, run)
+
+
+def _compare_all_sets(run: Run) -> Verdict:
+    problem = run.problem
+    if backend_of(problem).count() > MAX_EXHAUSTIVE:
         raise AdvgameError(
             f"{problem} has more than the {MAX_EXHAUSTIVE} requests whose subsets can be compared"
         )
 
-    status, covered, reason = _compare_all_sets(problem, began + seconds_of(timeout))
-    return Verdict(
-        status=status,
-        subject=str(problem),
-        claim="the fast OPT equals Z3's",
-        scope=covered,
-        method="z3",
-        reason=reason,
-        seconds=time.monotonic() - began,
+    requests = list(backend_of(problem).listed)
+    z3 = Z3Optimum(problem, run.pool.deadline)
+    for size in range(len(requests) + 1):
+        for chosen in combinations(requests, size):
+            run.pool.check_time()
+            difference = _difference(problem, chosen, z3)
+            if difference:
+                coverage = Coverage(Games(f"one set of requests of {problem_words(problem)}"))
+                return run.verdict(REFUTED, coverage, reason=difference)
+        run.finished = partial(
+            run.coverage, games_on(problem, f"the sets of at most {size} requests of ").only()
+        )
+    return run.verdict(
+        HOLDS, run.coverage(games_on(problem, f"all {2 ** len(requests):,} sets of requests of "))
     )
-
-
-def _compare_all_sets(problem: Problem, deadline: float) -> tuple[str, str, str]:
-    """Return the status, what was covered, and the reason."""
-    requests = list(problem.requests())
-    z3 = Z3Optimum(problem, deadline)
-    place = problem_words(problem)
-    covered = "nothing"
-    try:
-        for size in range(len(requests) + 1):
-            for chosen in combinations(requests, size):
-                difference = _difference(problem, chosen, z3)
-                if difference:
-                    return REFUTED, f"one set of requests of {place}", difference
-            covered = f"finished only the sets of at most {size} requests of {place}"
-    except LimitReached as limit:
-        return UNKNOWN, covered, str(limit)
-    return HOLDS, f"all {2 ** len(requests):,} sets of requests of {place}", ""
 
 
 def _difference(problem: Problem, requests: Iterable[Request], z3: Z3Optimum) -> str:

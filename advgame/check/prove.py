@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import time
-from typing import Any
-
 import attrs
 
 from ..claims.claim import Claim
 from ..claims.counterexample import Counterexample
-from ..claims.coverage import Coverage, reading_notes
+from ..claims.coverage import NOTHING, Coverage, Games
+from ..claims.scope import one_game
 from ..claims.trial import run_trial
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
-from ..errors import AdvgameError, LimitReached, NotApplicable, diverged
-from ..game.loading import AlgorithmLike, as_algorithm
-from ..game.players import Algorithm, name_of, parameter_values
+from ..errors import AdvgameError, NotApplicable, diverged
+from ..game.loading import AlgorithmLike
+from ..game.players import Algorithm
 from ..introspection.external_state import ExternalStateMonitor
-from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
+from ..introspection.stale_code import refuse_patched_framework
 from ..problems.conflict.intervals import IntervalScheduling
 from ..problems.conflict.measures import MeasureLike, eta
 from ..rules.player import Following, PlanRule, rule_followed
+from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
-from ..workers.deadline import DeadlinePool
-from ..workers.payload import Payload
-from ..workers.watchdog import watchdog
 from .unbounded.decision import Decision, decide_for_code, decide_for_rule
 from .unbounded.linear import LinearClaim, linear_claim
 from .unbounded.witnesses import LONGEST_GAME, Witness
 
-EVERY_PATH = "every prediction, every input and every order on a path of any length, with unit weights"
+EVERY_PATH = Games(
+    "every prediction, every input and every order on a path of any length, with unit weights", "every path"
+)
 
 _MAYBE_ONLY_ANSWERS = "the method maybe returns an answer, and changes nothing that the rule keeps"
 
@@ -53,62 +51,48 @@ def prove(
         least: The name of a constant in the claim. The verdict is for its least value from 0 upwards, which
             it has as ``least``, with a game in ``tight``. If no value will do, the claim is refuted.
         error: The error measure. Proofs are for η only, and any other is refused.
-        timeout: Seconds that an algorithm's own code may run, or None for no limit.
+        timeout: The seconds after which the verdict is "unknown", or None for no limit.
 
     >>> prove("trust-greedy", "ALG >= (1 - gamma) * OPT").status
     'holds'
     >>> prove("rule:rivals <= 1", "ALG >= OPT - c*eta", least="c").least
     2
     """
-    began = time.monotonic()
     if error not in (None, "eta", eta):
         raise AdvgameError("prove is for the error measure eta; verify takes any other, on a given problem")
 
-    template = as_algorithm(algorithm)
-    linear = linear_claim(Claim(claim, parameter_values(template), free=least))
-    writer = _Writer(template, rule_followed(template), linear)
-
-    try:
-        verdict = writer.verdict(_decide(template, writer.following, linear, timeout))
-    except NotApplicable as misfit:
-        raise NotApplicable(
-            f"{misfit}. prove is for intervals with unit weights, in any order and without revocation; "
-            "verify checks a claim on any given problem"
-        ) from None
-    except LimitReached as limit:
-        verdict = writer.answer(UNKNOWN, Coverage("nothing"), reason=str(limit))
-    return attrs.evolve(verdict, seconds=time.monotonic() - began)
+    with Run(timeout, method="proof", algorithm=algorithm, claim=claim, least=least) as run:
+        try:
+            return run.decide(_prove, run)
+        except NotApplicable as misfit:
+            raise NotApplicable(
+                f"{misfit}. prove is for intervals with unit weights, in any order and without revocation; "
+                "verify checks a claim on any given problem"
+            ) from None
 
 
-def _decide(
-    algorithm: Algorithm, following: Following | None, linear: LinearClaim, timeout: float | None
-) -> Decision:
-    refuse_patched_framework(Algorithm, IntervalScheduling)
-    with DeadlinePool(timeout, workers=1) as pool:
-        if following is not None and not following.table.uses_maybe:
-            return decide_for_rule(algorithm, following.table, linear)
-        if following is not None and not hasattr(algorithm, "maybe"):
-            return decide_for_rule(None, following.table, linear)
+def _prove(run: Run) -> Verdict:
+    linear = linear_claim(run.claim)
+    following = rule_followed(run.player)
+    refuse_patched_framework(IntervalScheduling)
 
-        # The user's own code may hang or crash, so it runs in a worker.
-        payload = Payload.of(SameCodeGuard(algorithm, algorithm), f"the algorithm {name_of(algorithm)}")
-        decision: Decision = pool.run(_decide_in_worker, payload, following, linear, pool.stall_seconds)
-        return decision
+    if following is not None and not following.table.uses_maybe:
+        decision = decide_for_rule(run.player, following.table, linear)
+    elif following is not None and not hasattr(run.player, "maybe"):
+        decision = decide_for_rule(None, following.table, linear)
+    else:  # The user's own code may hang or crash, so it runs in a worker.
+        decision = run.call(_decide_in_worker, run.ship(run.player), following, linear)
+    return _Writer(run, following, linear).verdict(decision)
 
 
-def _decide_in_worker(
-    payload: Payload, following: Following | None, linear: LinearClaim, stall_seconds: float
-) -> Decision:
-    algorithm = payload.open()
-    with watchdog(stall_seconds):
-        if following is None:
-            decision = decide_for_code(algorithm, linear)
-        else:
-            decision = decide_for_rule(algorithm, following.table, linear)
-
-        for witness in (decision.counterexample, decision.tight):
-            if witness is not None:
-                _check_that_it_repeats(algorithm, witness)
+def _decide_in_worker(algorithm: Algorithm, following: Following | None, linear: LinearClaim) -> Decision:
+    if following is None:
+        decision = decide_for_code(algorithm, linear)
+    else:
+        decision = decide_for_rule(algorithm, following.table, linear)
+    for witness in (decision.counterexample, decision.tight):
+        if witness is not None:
+            _check_that_it_repeats(algorithm, witness)
     return decision
 
 
@@ -126,28 +110,17 @@ def _check_that_it_repeats(algorithm: Algorithm, witness: Witness) -> None:
 class _Writer:
     """Puts a decision into a verdict."""
 
-    algorithm: Algorithm
+    run: Run
     following: Following | None
     linear: LinearClaim
-
-    def answer(self, status: str, coverage: Coverage, **fields: Any) -> Verdict:
-        return Verdict(
-            status=status,
-            subject=name_of(self.algorithm),
-            claim=self.linear.claim.text,
-            scope=coverage.words(),
-            assumptions=coverage.assumptions,
-            method="proof",
-            **fields,
-        )
 
     def verdict(self, decision: Decision) -> Verdict:
         if decision.counterexample is not None:
             return self.refuted(decision, decision.counterexample)
         if self.following is None:
-            return self.answer(UNKNOWN, Coverage("nothing"), reason=self.about_the_guess(decision))
+            return self.run.verdict(UNKNOWN, NOTHING, reason=self.about_the_guess(decision))
         if decision.proof is None:
-            return self.answer(UNKNOWN, Coverage("nothing"), reason=self.why_undecided(self.following))
+            return self.run.verdict(UNKNOWN, NOTHING, reason=self.why_undecided(self.following))
         return self.proved(decision, self.following)
 
     def proved(self, decision: Decision, following: Following) -> Verdict:
@@ -156,7 +129,7 @@ class _Writer:
         assumptions = []
         if following.has_own_code:
             assumptions.append("its code plays like that rule, as exhaustive tests on short paths show")
-        if table.uses_maybe and hasattr(self.algorithm, "maybe"):
+        if table.uses_maybe and hasattr(self.run.player, "maybe"):
             assumptions.append(_MAYBE_ONLY_ANSWERS)
 
         answers = ", whatever maybe answers" if table.uses_maybe else ""
@@ -164,14 +137,14 @@ class _Writer:
             f"by a checked certificate of {len(decision.proof.potential):,} values "
             f'for the rule "{table.text}"{answers}'
         )
-        coverage = Coverage(EVERY_PATH, method, tuple(assumptions), reading_notes(decision.claim))
+        coverage = Coverage(EVERY_PATH, method, tuple(assumptions)).read_as(decision.claim)
 
         if decision.least and decision.tight is None and not decision.repeats:
             reason = (
                 f"the claim holds with {self.linear.claim.free} = {decision.least}, but no game was found "
                 "on which this algorithm needs that much, so a smaller value may do"
             )
-            return self.answer(UNKNOWN, coverage, reason=reason, certificate=decision.proof)
+            return self.run.verdict(UNKNOWN, coverage, reason=reason, certificate=decision.proof)
 
         tight = None
         reason = ""
@@ -179,7 +152,7 @@ class _Writer:
             tight = self.played(decision.tight, decision.claim)
         elif decision.least:
             reason = f"no single game is tight, but no smaller value will do: {decision.repeats}"
-        return self.answer(
+        return self.run.verdict(
             HOLDS, coverage, reason=reason, least=decision.least, tight=tight, certificate=decision.proof
         )
 
@@ -189,10 +162,11 @@ class _Writer:
         if witness.is_shortest and self.linear.claim.free is None:
             where += ", the shortest path that has one"
 
+        games = one_game(where, found.problem)
         if witness.trial.fault:
-            coverage = Coverage(where, "by playing it through the engine")
+            coverage = Coverage(games, "by playing it through the engine")
             reason = f"{witness.trial.fault}\n{witness.trial.details}".strip()
-            return self.answer(REFUTED, coverage, reason=reason, counterexample=found)
+            return self.run.verdict(REFUTED, coverage, reason=reason, counterexample=found)
 
         if self.following is not None:
             method = (
@@ -201,10 +175,9 @@ class _Writer:
         else:
             assert decision.guess is not None
             method = f'by trying games that are hard for the rule "{decision.guess.rule}" on the code itself'
-        notes = reading_notes(decision.claim, randomized=len(found.games) > 1)
-        return self.answer(
+        return self.run.verdict(
             REFUTED,
-            Coverage(where, method, notes=notes),
+            Coverage(games, method).read_as(decision.claim, randomized=len(found.games) > 1),
             reason=self.why_refuted(decision, witness, found),
             counterexample=found,
             shortfall=decision.shortfall,
@@ -261,13 +234,13 @@ class _Writer:
         return f"{agreement} of {guess.games:,} games. {proved}. {self.way_to_a_proof()}"
 
     def way_to_a_proof(self) -> str:
-        name = type(self.algorithm).__name__
-        if isinstance(self.algorithm, PlanRule):
+        name = type(self.run.player).__name__
+        if isinstance(self.run.player, PlanRule):
             return f"{name} replaces a part of PlanRule, or computes its rule, so it inherits no proof"
-        if hasattr(self.algorithm, "rule"):
+        if hasattr(self.run.player, "rule"):
             return f"The attribute rule of {name} is not read: only a subclass of PlanRule gets a proof"
         return "Games cannot show that code follows a rule: write it as a PlanRule, or use verify"
 
     def played(self, witness: Witness, claim: Claim) -> Counterexample:
         problem = IntervalScheduling(witness.trial.values.m)
-        return Counterexample.of(witness.trial, self.algorithm, problem, claim, eta)
+        return Counterexample.of(witness.trial, self.run.player, problem, claim, eta)

@@ -15,9 +15,9 @@ from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
 from ..problems.conflict.measures import MEASURES, Measure, MeasureLike, measure_name
 from ..problems.conflict.problem import Problem
-from ..problems.general.moves import spelled
 from ..problems.general.problem import OnlineProblem
 from ..problems.general.serialization import Input, played_problem_to_data, value_from_data, value_to_data
+from ..problems.naming import spelled
 from ..problems.serialization import (
     labels_from_data,
     labels_to_data,

@@ -16,9 +16,10 @@ from ..errors import AdvgameError, clip
 from ..util.numbers import Number
 from .claim import Claim, Values
 from .counterexample import Counterexample
+from .coverage import NOTHING
 from .thresholds import stretches
 from .trial import values_of
-from .verdict import HOLDS, UNKNOWN, Verdict
+from .verdict import HOLDS, UNKNOWN, Verdict, verdict_of
 
 MAX_ROUNDS = 100
 
@@ -50,7 +51,9 @@ def decide_for_least(claim: Claim, problem: Any, check: Callable[[Claim], Verdic
         value = needed
 
     reason = f"{MAX_ROUNDS} games in a row have each needed more than the last"
-    unfinished = attrs.evolve(verdict, status=UNKNOWN, scope="nothing", reason=reason, counterexample=None)
+    unfinished = verdict_of(
+        UNKNOWN, NOTHING, subject=verdict.subject, claim=verdict.claim, method=verdict.method, reason=reason
+    )
     return _unknown(unfinished, claim, value, tight)
 
 

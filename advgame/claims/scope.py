@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from typing import TypeAlias
 
 import attrs
@@ -17,9 +16,11 @@ from ..problems.conflict.independent_set import IndependentSet
 from ..problems.conflict.matching import is_complete
 from ..problems.conflict.problem import Problem, check_problem
 from ..problems.conflict.sets import Request
-from ..problems.general.moves import spelled
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import spelled
 from ..util.numbers import whole
+from .claim import Claim
+from .coverage import Games, NoGame
 
 PredictionLike: TypeAlias = Iterable[Request] | str | None
 
@@ -58,6 +59,9 @@ class Scope:
     ) -> Scope:
         """Check a user's options, and make a scope of them."""
         backend = backend_of(check_problem(problem))
+        if not backend.is_builtin and not backend.listed:
+            raise AdvgameError(f"requests() of {problem} is empty, so there is nothing to check")
+
         given = None
         perfect = False
         if isinstance(prediction, str):
@@ -120,35 +124,73 @@ class Scope:
         if not so_far:
             yield Stage("no requests", (), last=True)
 
-    def words(self, stage: Stage | None = None, place: str | None = None, classes: int | None = None) -> str:
+    def refuse_vacuous(self, claim: Claim) -> None:
+        """Each request earns something, so OPT is 0 only on the empty input."""
+        is_empty = self.size == 0 or self.max_requests == 0 or (self.perfect and self.max_predicted == 0)
+        if claim.needs_opt and is_empty:
+            raise NoGame
+
+    def games(
+        self, stage: Stage | None = None, place: Games | None = None, classes: int | None = None
+    ) -> Games:
         """Describe the scope, or its part up to a ``stage``.
 
         ``place`` replaces the problem's name, and ``classes`` counts the predictions up to symmetry.
         """
-        predictions = self._prediction_words()
+        predictions, limits = self._predictions()
         if classes is not None:
             predictions += f" ({classes:,} up to symmetry)"
+
         inputs = "every input"
         if self.max_requests is not None:
             inputs += f" of at most {self.max_requests} requests"
+            limits.append(f"≤ {self.max_requests} requests")
+
         orders = "every order"
         if backend_of(self.problem).is_ordered:
             orders += " by start"
 
-        text = f"{predictions}, {inputs} and {orders} on {place or problem_words(self.problem)}"
+        narrowing = ""
         if self.among is not None:
-            text += f", among the requests {_listed(self.among)}"
+            narrowing += f", among the requests {_listed(self.among)}"
         if stage is not None and not stage.last:
-            text += f", but only with {stage.words}"
-        return text
+            narrowing += f", but only with {stage.words}"
 
-    def _prediction_words(self) -> str:
+        place = place or games_on(self.problem)
+        words = f"{predictions}, {inputs} and {orders} on {place.words}{narrowing}"
+        return Games(words, place.place + narrowing, tuple(limits))
+
+    def _predictions(self) -> tuple[str, list[str]]:
+        if self.given:
+            return f"the prediction {_listed(self.given)}", ["one prediction"]
         if self.given is not None:
-            return f"the prediction {_listed(self.given)}" if self.given else "the empty prediction"
+            return "the empty prediction", ["no prediction"]
+
         words = "a prediction that equals the input" if self.perfect else "every prediction"
+        limits = ["perfect prediction"] if self.perfect else []
         if self.max_predicted is not None:
             words += f" of at most {self.max_predicted} requests"
-        return words
+            limits.append(f"≤ {self.max_predicted} predicted")
+        return words, limits
+
+
+def games_on(problem: Problem | OnlineProblem, lead: str = "") -> Games:
+    """Games that are described by a problem's name, with some words before it."""
+    words = problem_words(problem)
+    place = words
+    if isinstance(problem, GraphProblem) and words != str(problem):
+        rules = str(problem).removeprefix(backend_of(problem).describe())
+        place = f"one {len(graph_of(problem).vertices)}-node graph{rules}"
+    return Games(lead + words, place)
+
+
+def one_game(words: str, problem: Problem | OnlineProblem) -> Games:
+    """A refutation covers one game, so in short it says only where that game lies."""
+    return Games(words, f"a game on {games_on(problem).place}")
+
+
+def every_deterministic_algorithm(problem: Problem | OnlineProblem) -> Games:
+    return games_on(problem, "every deterministic algorithm on ").limited("deterministic")
 
 
 def problem_words(problem: Problem | OnlineProblem) -> str:
@@ -162,10 +204,10 @@ def problem_words(problem: Problem | OnlineProblem) -> str:
     if backend_of(problem).is_builtin:
         return str(problem)
 
-    requests = list(islice(problem.requests(), _MAX_LISTED + 1))
+    requests = backend_of(problem).listed
     if len(requests) > _MAX_LISTED:
-        return f"{problem} (with {backend_of(problem).count():,} requests)"
-    return f"{problem} (with the requests {_listed(backend_of(problem).sorted(requests))})"
+        return f"{problem} (with {len(requests):,} requests)"
+    return f"{problem} (with the requests {_listed(requests)})"
 
 
 def _general_problem_words(problem: OnlineProblem) -> str:

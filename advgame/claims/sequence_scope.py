@@ -12,9 +12,10 @@ from ..errors import AdvgameError, LimitReached
 from ..problems.base import Request, backend_of, conflict_only, defining_class
 from ..problems.conflict.measures import Measure, eta
 from ..problems.general.backend import Arrival
-from ..problems.general.moves import shown
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import shown
 from ..util.numbers import whole
+from .coverage import Games
 from .scope import problem_words
 
 MAX_PREDICTIONS = 100_000
@@ -116,30 +117,38 @@ class SequenceScope:
             return True
         return defining_class(type(self.problem), "error") is not OnlineProblem
 
-    def words(self, length: int | None = None) -> str:
+    def games(self, length: int | None = None) -> Games:
         """Describe the scope, or its part with inputs up to a ``length``."""
         if length is None:
             length = self.max_requests
 
         inputs = "every input"
+        limits = ["perfect prediction"] if self.perfect else []
         if length is not None:
             inputs += " of at most 1 request" if length == 1 else f" of at most {length} requests"
         elif self.longest is None:
             inputs += " of any length"
+            limits.append("any length")
         if not backend_of(self.problem).repeats:
             inputs += " without repeats"
         if self.perfect:
             inputs += " that has the error 0"
 
-        text = f"{self._prediction_words()}{inputs} on {problem_words(self.problem)}"
-        if self.among is not None:
-            text += f", among the requests {{{', '.join(map(shown, self.among))}}}"
-        return text
-
-    def _prediction_words(self) -> str:
         listed = self.predictions()
-        if len(listed) == 1:
-            return "" if listed[0] is None else f"the prediction {shown(listed[0])} and "
-        if len(listed) <= _MAX_LISTED:
-            return f"the predictions {', '.join(map(shown, listed))} and "
-        return f"the {len(listed):,} listed predictions, from {shown(listed[0])} to {shown(listed[-1])}, and "
+        if len(listed) == 1 and listed[0] is not None:
+            limits.append("one prediction")
+        if length is not None:
+            limits.append(f"≤ {length} requests")
+
+        place = problem_words(self.problem)
+        if self.among is not None:
+            place += f", among the requests {{{', '.join(map(shown, self.among))}}}"
+        return Games(f"{_prediction_words(listed)}{inputs} on {place}", place, tuple(limits))
+
+
+def _prediction_words(listed: Sequence[Any]) -> str:
+    if len(listed) == 1:
+        return "" if listed[0] is None else f"the prediction {shown(listed[0])} and "
+    if len(listed) <= _MAX_LISTED:
+        return f"the predictions {', '.join(map(shown, listed))} and "
+    return f"the {len(listed):,} listed predictions, from {shown(listed[0])} to {shown(listed[-1])}, and "

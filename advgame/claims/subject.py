@@ -22,12 +22,11 @@ _REPETITIONS = 3
 
 @attrs.frozen
 class Subject:
-    """All that a worker needs to know of a check. One call of the algorithm may take ``stall_seconds``."""
+    """All that a worker needs to know of a check."""
 
     algorithm: Algorithm
     scope: Scope
     measure: Measure
-    stall_seconds: float
 
     def narrowed_scope(self) -> Scope:
         """Return a scope with the same games, in which each limit is as low as the others allow."""

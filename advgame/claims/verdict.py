@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import attrs
 
@@ -12,6 +13,7 @@ from ..util.files import PathLike
 from ..util.numbers import Number
 from .case_tree import Leaf, case_tree
 from .counterexample import Counterexample
+from .coverage import Coverage
 
 HOLDS = "holds"
 REFUTED = "refuted"
@@ -49,6 +51,7 @@ class Verdict(Displayed):
         leaves: The ways for a game against the adversary to end.
         algorithm: An algorithm that ``solve`` found.
         adversary: An adversary that ``solve`` found.
+        coverage: The parts of the scope, as data. A verdict that was read from a file has only the text.
     """
 
     status: str
@@ -67,6 +70,7 @@ class Verdict(Displayed):
     leaves: tuple[Leaf, ...] = ()
     algorithm: Algorithm | None = None
     adversary: Adversary | None = None
+    coverage: Coverage | None = attrs.field(default=None, eq=False)
 
     def __bool__(self) -> bool:
         return self.status == HOLDS
@@ -98,3 +102,23 @@ def subject_words(verdict: Verdict) -> str:
     if verdict.method == "model" and verdict.status != REFUTED:
         return f"the Z3 model of {verdict.subject}"
     return verdict.subject
+
+
+def verdict_of(status: str, coverage: Coverage, **fields: Any) -> Verdict:
+    """The verdict whose scope and assumptions are those of a coverage."""
+    return Verdict(
+        status=status, scope=coverage.words(), assumptions=coverage.assumptions, coverage=coverage, **fields
+    )
+
+
+def verdict_from_data(data: Mapping[str, Any], **fields: Any) -> Verdict:
+    """A verdict as a record or a grade keeps it. ``fields`` has the rest."""
+    texts = {key: data[key] for key in ("status", "scope", "method", "reason")}
+    return Verdict(**texts, assumptions=tuple(data["assumptions"]), **fields)
+
+
+def unsaid_assumptions(verdict: Verdict) -> list[str]:
+    """A scope that is made from a coverage spells out all assumptions. One that is only text may not."""
+    if verdict.coverage is not None:
+        return []
+    return [sentence for sentence in verdict.assumptions if sentence not in verdict.scope]

@@ -50,12 +50,12 @@ def play(
 
         from ..commands.files import Files
         from ..commands.options import call
-        from ..game.loading import is_human
+        from ..game.loading import as_adversary, as_algorithm, is_human
 
-        files = Files.of(output.options)
         if is_human(algorithm, advgame.Algorithm) or is_human(adversary, advgame.Adversary):
             from ..interactive.play import play_by_hand
 
+            files = Files.of(output.options)
             played = call(play_by_hand, output.options)
             output.show(played)
             files.write(played.game)
@@ -66,7 +66,9 @@ def play(
                 "--on, --prediction and --claim are for a game with a human, "
                 "as in advgame play trust-greedy human --on path:6"
             )
-        game = call(advgame.play, output.options)
+        players = as_algorithm(algorithm), as_adversary(adversary)  # so that their files are known as inputs
+        files = Files.of(output.options)
+        game = advgame.play(*players, seed=seed, error=error)
         output.show(game)
         files.write(game)
 

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..errors import AdvgameError, Discrepancy, IllegalMove, LimitReached, harmless
+from ..util.reads import files_read
 
 if TYPE_CHECKING:
     import typer
@@ -132,6 +133,12 @@ def _status_of(error: AdvgameError) -> int:
     return BAD_INPUT
 
 
+def _minding_inputs(options: Mapping[str, Any]) -> contextlib.AbstractContextManager[object]:
+    """A command that writes anything observes what it reads, so that it never replaces an input."""
+    writes = any(options.get(name) for name in ("save", "draw", "dot", "tikz", "smtlib", "out"))
+    return files_read() if writes else contextlib.nullcontext()
+
+
 @contextlib.contextmanager
 def session(context: typer.Context) -> Iterator[Output]:
     """Run the body of a command, and end the process with its exit status."""
@@ -144,7 +151,7 @@ def session(context: typer.Context) -> Iterator[Output]:
 
     try:
         # Whatever players print goes to standard error, so that standard output has results only.
-        with contextlib.redirect_stdout(sys.stderr):
+        with contextlib.redirect_stdout(sys.stderr), _minding_inputs(output.options):
             yield output
     except AdvgameError as error:
         output.fail(_status_of(error), str(error), getattr(error, "details", ""))

@@ -1,9 +1,11 @@
 """The commands that read what other commands have saved."""
 
+import os
 from typing import Annotated
 
 from typer import Argument, Context, Option
 
+from ..util.reads import note_reads
 from . import options as o
 from .output import REFUTED, UNKNOWN, session
 
@@ -44,6 +46,7 @@ def replay(
         from ..commands.replay import replay, stored_game
         from ..commands.rerun import Rerun
 
+        note_reads([os.path.abspath(file)])
         files = Files.of(output.options)
         if game is not None:
             stored = stored_game(file, game, error)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from ..check.conflict_verdicts import smtlib
 from ..check.forces import forces
 from ..check.longer_paths import failure_on_longer_path
 from ..check.measure_laws import MeasureLaws, check_measure
 from ..check.opt import check_opt
 from ..check.prove import prove
-from ..check.verify import smtlib, verify
+from ..check.verify import verify
 from ..check.worst_case import worst_case
 from ..claims.claim import Claim
 from ..claims.scope import PredictionLike, Scope
@@ -27,12 +29,14 @@ from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request
 from ..problems.general.problem import OnlineProblem
 from ..report.findings import MarkedFrontier
+from ..search.run import Run
 from ..solver.constants import BestConstant
 from ..solver.frontier import frontier
 from ..solver.solve import best_constant, solve
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.files import check_writable, write_text
 from ..util.limits import Progress
+from ..util.reads import is_watching, note_reads
 from .files import Files, pass_over
 from .options import arguments_for, call, progress_for
 from .ranges import RangeCheck, asks_for_table
@@ -74,7 +78,8 @@ def marked_frontier(
     if sequence is not None:
         source = Instance(source, None, sequence)
 
-    players = {name: as_algorithm(name) for spec in algorithms for name in expand_grid(spec)}
+    with Run(timeout):
+        players = {name: as_algorithm(name) for spec in algorithms for name in expand_grid(spec)}
     found = frontier(
         source,
         prediction=prediction,
@@ -115,9 +120,11 @@ def check_of(kind: str, options: Mapping[str, Any], command: str = "") -> Check 
             "prove takes no problem: it covers paths of every length, with unit weights and without "
             "revocation. verify checks a claim on a given problem"
         )
-    if asks_for_table(kind, options):
-        return RangeCheck(kind, options, command)
-    return Check(kind, options)
+    # Reading the options imports the user's files, so it is on the clock too.
+    with Run(options.get("timeout", DEFAULT_TIMEOUT)):
+        if asks_for_table(kind, options):
+            return RangeCheck(kind, options, command)
+        return Check(kind, options)
 
 
 class Check:
@@ -131,19 +138,23 @@ class Check:
         if self.function is best_constant:
             # In a scenario, the key "ratio" asks for the best ratio by stating what it should be.
             self.arguments["ratio"] = not options.get("best_constant")
+        if is_watching():  # Only what has been read is known to be an input.
+            self._rehearse()
         self.files = Files.of(options)
         if options.get("smtlib"):
             check_writable(options["smtlib"])
         self._question: Question | None = None
 
-    def rehearse(self) -> None:
-        """Load the player and read the claim, only to find their mistakes before anything runs."""
+    def _rehearse(self) -> None:
+        """Load the user's code and read the claim, only to find their mistakes before anything runs."""
         player = None
         for role, kind in ROLES.items():
             if role in self.arguments:
                 player = as_player(self.arguments[role], kind)
         if "claim" in self.arguments:
             self._claim_about(player)
+        load_measure(self.arguments.get("error"))
+        note_reads(map(os.path.abspath, self.arguments.get("start_from", ())))
 
     def _claim_about(self, player: Any) -> Claim:
         """The claim, which may name the parameters of the player if there is one."""
@@ -151,10 +162,11 @@ class Check:
         return Claim(self.arguments["claim"], parameters, free=self.arguments.get("least"))
 
     def run(self, progress: Progress | None) -> Any:
-        if self.files.save:
-            self._question = self._question_to_save()
-        if self.kind == "verify" and self.options.get("smtlib"):
-            self._write_model()
+        with Run(self.options.get("timeout", DEFAULT_TIMEOUT)):
+            if self.files.save:
+                self._question = self._question_to_save()
+            if self.kind == "verify" and self.options.get("smtlib"):
+                self._write_model()
         return self.function(**self.arguments, **progress_for(self.function, progress))
 
     def _question_to_save(self) -> Question:
@@ -179,7 +191,7 @@ class Check:
 
         narrowing = {key: given.get(key) for key in ("prediction", "max_requests", "max_predicted", "among")}
         scope = Scope.of(given["problem"], **narrowing)
-        found = failure_on_longer_path(Subject(algorithm, scope, load_measure(given.get("error")), 1), claim)
+        found = failure_on_longer_path(Subject(algorithm, scope, load_measure(given.get("error"))), claim)
         if found is not None:
             outcome = found.fault or f"ALG = {found.alg}, OPT = {found.opt} and η = {found.eta}"
             _log.warning(

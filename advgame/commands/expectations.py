@@ -10,8 +10,9 @@ from typing import Any, TypeAlias
 import attrs
 
 from ..check.measure_laws import MeasureLaws
-from ..check.worst_case import WorstCase
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from ..claims.coverage import NOTHING, Coverage
+from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
+from ..claims.worst_case import WorstCase
 from ..errors import AdvgameError, LimitReached
 from ..experiments.ranges.table import CheckTable, value_of
 from ..report import words
@@ -73,37 +74,39 @@ class Expected:
         if isinstance(result, CheckTable):
             return self._finding(self._compare_each(result), detail=result)
         if isinstance(result, WorstCase):
-            verdict = self._compare(result.algorithm, result.scope, result.ratio, None)
+            verdict = self._compare(result.algorithm, result.coverage, result.ratio, None)
             return self._finding(self._compare_in_the_limit(verdict, result), detail=result)
         if isinstance(result, BestRatio):
             evidence = result.upper or result.lower
             assert evidence is not None
-            verdict = self._compare(evidence.subject, evidence.scope, result.ratio, None)
+            verdict = self._compare(evidence.subject, evidence.coverage, result.ratio, None)
             return self._finding(self._compare_in_the_limit(verdict, result), detail=result)
         if isinstance(result, MarkedFrontier):
             found = result.frontier
             subject = f"the best {words.kind_of_algorithm(found)} algorithm"
-            verdict = self._compare(subject, found.scope, found.ratio, found.curve)
+            verdict = self._compare(subject, found.coverage, found.ratio, found.curve)
             return self._finding(verdict, detail=found, points=result.points)
         assert isinstance(result, Verdict)
         return self._finding(result)
 
     def unfinished(self, limit: LimitReached) -> Finding:
         """The finding for a check that has reached a limit before it had a value."""
-        return self._finding(self._verdict(UNKNOWN, subject=self.kind, scope="nothing", reason=str(limit)))
+        return self._finding(self._verdict(UNKNOWN, self.kind, NOTHING, str(limit)))
 
     def _finding(self, verdict: Verdict, **details: Any) -> Finding:
         return Finding(self.name or verdict.subject, verdict, self.status, **details)
 
-    def _compare(self, subject: str, scope: str, ratio: Number | float, curve: Curve | None) -> Verdict:
+    def _compare(
+        self, subject: str, coverage: Coverage | None, ratio: Number | float, curve: Curve | None
+    ) -> Verdict:
         same_curve = self.curve is None or list(self.curve) == list(curve or ())
         if ratio == self.ratio and same_curve:
-            return self._verdict(HOLDS, subject=subject, scope=scope, reason="")
+            return self._verdict(HOLDS, subject, coverage, "")
 
         reason = f"the ratio is {ratio}"
         if curve:
             reason += f", and the corners are {_corners(curve)}"
-        return self._verdict(REFUTED, subject=subject, scope=scope, reason=reason)
+        return self._verdict(REFUTED, subject, coverage, reason)
 
     def _compare_in_the_limit(self, verdict: Verdict, worst: WorstCase | BestRatio) -> Verdict:
         for key, stated in self.in_the_limit.items():
@@ -125,12 +128,12 @@ class Expected:
         claim = f"the strict ratio is {', '.join(map(str, self.ratios))}"
         return attrs.evolve(verdict, status=HOLDS if agree else REFUTED, claim=claim)
 
-    def _verdict(self, status: str, *, subject: str, scope: str, reason: str) -> Verdict:
+    def _verdict(self, status: str, subject: str, coverage: Coverage | None, reason: str) -> Verdict:
         claim = f"the strict ratio is {self.ratio}"
         if self.curve is not None:
             claim += f", and the corners (β, α) are {_corners(self.curve)}"
-        return Verdict(
-            status=status, subject=subject, claim=claim, scope=scope, method=self.kind, reason=reason
+        return verdict_of(
+            status, coverage or NOTHING, subject=subject, claim=claim, method=self.kind, reason=reason
         )
 
 

@@ -16,6 +16,7 @@ from ..experiments.tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from ..problems.conflict.measures import MeasureLike
 from ..report.citation import to_latex
 from ..util.files import PathLike, as_path, write_text
+from ..util.reads import files_read
 from . import records
 from .replay import check_evidence, is_store, read_saved
 
@@ -43,14 +44,16 @@ def export(
     ...     "holds for the games of the adversary" in file.read()
     True
     """
-    if not isinstance(source, str | os.PathLike):
-        paragraph = to_latex(source)
-    elif is_store(source) or _is_sqlite(source):
-        _export_results(source, path)
-        return
-    else:
-        paragraph = _saved_paragraph(source, error)
+    with files_read():  # So the source is not replaced.
+        if not isinstance(source, str | os.PathLike):
+            _write_paragraph(to_latex(source), path)
+        elif is_store(source) or _is_sqlite(source):
+            _export_results(source, path)
+        else:
+            _write_paragraph(_saved_paragraph(source, error), path)
 
+
+def _write_paragraph(paragraph: str, path: PathLike) -> None:
     if as_path(path).suffix.lower() != ".tex":
         raise AdvgameError(f"cannot export to {path}: a verdict becomes LaTeX, so the name must end in .tex")
     write_text(path, paragraph)

@@ -16,7 +16,8 @@ from ..report.dot import tree_dot
 from ..report.figures import FORMATS, draw, format_of, pictures_of
 from ..report.lengths import read_size, read_width
 from ..report.tikz import tree_tikz
-from ..util.files import PathLike, as_path, check_writable, write_text
+from ..util.files import check_writable, write_text
+from ..util.output_folder import check_folder, output_folder
 
 if TYPE_CHECKING:
     from ..claims.counterexample import Counterexample
@@ -25,11 +26,7 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger("advgame")
 
-
-def check_report_folder(out: PathLike) -> None:
-    """Raise if the report or its plots cannot be written into a folder."""
-    check_writable(as_path(out) / "report.html")
-    check_writable(as_path(out) / "plots" / "plot.pdf")
+_PLOTS = [f"frontier.{suffix}" for suffix in FORMATS]
 
 
 def evidence_of(verdict: Verdict) -> Certificate | SolvedAdversary | Counterexample | None:
@@ -66,18 +63,14 @@ class Files:
         read_size(files.size)
         if files.width is not None:
             read_width(files.width)
-        for picture in files.pictures():
-            format_of(picture)
-        for path in (files.save, files.dot, files.tikz, *files.pictures()):
+        if files.draw:
+            format_of(files.draw)
+        for path in (files.save, files.dot, files.tikz, files.draw):
             if path:
                 check_writable(path)
+        if files.out:
+            check_folder(files.out, _PLOTS)
         return files
-
-    def pictures(self) -> list[str]:
-        paths = [self.draw] if self.draw else []
-        if self.out:
-            paths += [str(Path(self.out) / f"frontier.{suffix}") for suffix in FORMATS]
-        return paths
 
     def write(self, result: object, record: Record | None = None) -> None:
         """Write each file. One for which the result has nothing gets a warning.
@@ -87,11 +80,12 @@ class Files:
         if self.save:
             _save(result, record, self.save)
 
-        for path in self.pictures():
-            if pictures_of(result):
-                draw(result, path, title=self.title, size=self.size)
-            else:
-                pass_over(path, "a picture")
+        if self.draw:
+            self._draw(result, self.draw)
+        if self.out:
+            with output_folder(self.out, _PLOTS):
+                for plot in _PLOTS:
+                    self._draw(result, str(Path(self.out) / plot))
 
         fit = {} if self.width is None else {"width": self.width}
         for tree_path, render in ((self.dot, tree_dot), (self.tikz, tree_tikz)):
@@ -101,6 +95,12 @@ class Files:
                 write_text(tree_path, render(result, **fit))
             else:
                 pass_over(tree_path, "a case tree")
+
+    def _draw(self, result: object, path: str) -> None:
+        if pictures_of(result):
+            draw(result, path, title=self.title, size=self.size)
+        else:
+            pass_over(path, "a picture")
 
 
 def _save(result: object, record: Record | None, path: str) -> None:

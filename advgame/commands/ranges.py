@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -17,11 +18,13 @@ from ..experiments.ranges.table import CheckTable
 from ..formats.problems import parse_problem
 from ..problems.conflict.intervals import IntervalScheduling
 from ..problems.general.problem import check_any_problem
-from ..report.page import write_report
+from ..report.page import REPORT_FILES, write_report
 from ..report.ranges import title_of
-from ..util.files import PathLike, as_path, check_writable
+from ..util.files import PathLike, as_path
 from ..util.limits import Progress
-from .files import Files, check_report_folder
+from ..util.output_folder import check_folder, output_folder
+from ..util.reads import files_read
+from .files import Files
 from .options import arguments_for
 
 OVER_RANGES: dict[str, Callable[..., Any]] = {"verify": verify, "worst": worst_case, "prove": prove}
@@ -67,16 +70,21 @@ def check_each(
     except TypeError as error:
         raise AdvgameError(f"in check_each({check.__name__}, ...): {error}") from None
 
+    with files_read() if out else contextlib.nullcontext():
+        cases = _cases(check, given)
+        _check_folder(out, report=True)
+        table = cases.run(progress)
+        _write_folder(table, out, report=True, command="")
+    return table
+
+
+def _cases(check: Callable[..., Any], given: dict[str, Any]) -> Cases:
     algorithms = given.pop("algorithm")
     settings = [Setting(_ANY_PATH, given)]
     if given.get("problem", IntervalScheduling) is not IntervalScheduling:
         problems = _named_problems(given["problem"])
         settings = [Setting(name, {**given, "problem": problem}) for name, problem in problems]
-
-    _check_folder(out, report=True)
-    table = Cases(check, algorithms, settings).run(progress)
-    _write_folder(table, out, report=True, command="")
-    return table
+    return Cases(check, algorithms, settings)
 
 
 def _named_problems(given: object) -> list[tuple[str, Any]]:
@@ -115,16 +123,14 @@ class RangeCheck:
         self.command = command
         self.out = options.get("out")
         self.report = not options.get("no_report")
-        self.files = Files.of({**options, "out": None})
-        _check_folder(self.out, report=self.report)
 
         function = OVER_RANGES[kind]
         names = expand_problems(options["on"]) if options.get("on") else [_ANY_PATH]
         settings = [_setting(function, options, name, is_one_of_many=len(names) > 1) for name in names]
         self.cases = Cases(function, options["algorithm"], settings)
 
-    def rehearse(self) -> None:
-        """There is nothing left to try: the algorithms are loaded, and the claim is read."""
+        self.files = Files.of({**options, "out": None})
+        _check_folder(self.out, report=self.report)
 
     def run(self, progress: Progress | None) -> CheckTable:
         return self.cases.run(progress)
@@ -148,19 +154,20 @@ def _setting(
     return Setting(name, arguments)
 
 
+def _files_in_folder(*, report: bool) -> list[str]:
+    return [_CSV, _LATEX, *REPORT_FILES] if report else [_CSV, _LATEX]
+
+
 def _check_folder(out: PathLike | None, *, report: bool) -> None:
-    if not out:
-        return
-    check_writable(as_path(out) / _CSV)
-    check_writable(as_path(out) / _LATEX)
-    if report:
-        check_report_folder(out)
+    if out:
+        check_folder(out, _files_in_folder(report=report))
 
 
 def _write_folder(table: CheckTable, out: PathLike | None, *, report: bool, command: str) -> None:
     if not out:
         return
-    table.to_csv(as_path(out) / _CSV)
-    table.to_latex(as_path(out) / _LATEX)
-    if report:
-        write_report(out, table, title=title_of(table), command=command)
+    with output_folder(out, _files_in_folder(report=report), clears=REPORT_FILES):
+        table.to_csv(as_path(out) / _CSV)
+        table.to_latex(as_path(out) / _LATEX)
+        if report:
+            write_report(out, table, title=title_of(table), command=command)

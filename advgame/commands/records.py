@@ -12,7 +12,7 @@ from typing import Any
 
 import attrs
 
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_from_data
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..game.loading import load_measure
@@ -20,8 +20,8 @@ from ..game.players import Adversary, Algorithm, Player
 from ..problems.base import backend_of
 from ..problems.conflict.measures import MEASURES, measure_name
 from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import order_key
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import order_key
 from ..problems.serialization import label_to_data, labels_to_data, problem_to_data
 from ..report.citation import to_latex, verdict_paragraph
 from ..report.figures import pictures_of
@@ -184,16 +184,8 @@ def record_from_data(data: Mapping[str, Any], place: str) -> Record:
             options=data["options"],
             code={role: _read_provenance(role, fields) for role, fields in data["code"].items()},
         )
-        verdict = Verdict(
-            status=data["status"],
-            subject=data["subject"],
-            claim=data["claim"],
-            scope=data["scope"],
-            assumptions=tuple(data["assumptions"]),
-            method=data["method"],
-            reason=data["reason"],
-            least=None if data["least"] is None else exact(data["least"], "least"),
-        )
+        least = None if data["least"] is None else exact(data["least"], "least")
+        verdict = verdict_from_data(data, subject=data["subject"], claim=data["claim"], least=least)
     return Record(question, verdict, versions)
 
 

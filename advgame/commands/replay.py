@@ -17,15 +17,15 @@ from ..check.unbounded.proof_checker import check_proof
 from ..claims import counterexample
 from ..claims.claim import Claim
 from ..claims.counterexample import Counterexample
-from ..claims.coverage import Coverage, reading_notes
+from ..claims.coverage import Coverage, Games
 from ..claims.sequence_scope import SequenceScope
-from ..claims.verdict import HOLDS, REFUTED, Verdict
+from ..claims.verdict import HOLDS, REFUTED, Verdict, verdict_of
 from ..errors import AdvgameError
 from ..experiments.tournaments.results import Results, run_of
 from ..game import transcript
 from ..game.loading import AdversaryLike, AlgorithmLike, load_measure
 from ..game.record import Game
-from ..problems.base import backend_of
+from ..problems.base import backend_of, in_one_moment
 from ..problems.conflict.measures import MeasureLike, as_measure, measure_name
 from ..problems.conflict.problem import Problem
 from ..report.json_output import to_data
@@ -104,6 +104,7 @@ def read_saved(path: PathLike) -> tuple[Format, dict[str, Any]]:
     return read_document(path, (*EVIDENCE, records.FORMAT))
 
 
+@in_one_moment
 def check_evidence(
     kind: Format, data: Mapping[str, Any], place: str, error: MeasureLike
 ) -> Game | Counterexample | Verdict:
@@ -119,12 +120,11 @@ def _check_proof(data: Mapping[str, Any], place: str, _: MeasureLike) -> Verdict
     count = check_proof(proof, place)
 
     method = f"by the certificate checker, which confirmed {count:,} inequalities"
-    notes = reading_notes(Claim(proof.claim, proof.parameters))
-    return Verdict(
-        status=HOLDS,
+    return verdict_of(
+        HOLDS,
+        Coverage(EVERY_PATH, method).read_as(Claim(proof.claim, proof.parameters)),
         subject=f'the rule "{proof.rule}"',
         claim=proof.claim,
-        scope=Coverage(EVERY_PATH, method, notes=notes).words(),
         method="certificate",
         certificate=proof,
     )
@@ -139,17 +139,15 @@ def _check_potential(data: Mapping[str, Any], place: str, _: MeasureLike) -> Ver
     has_all = len(set(requests)) == backend_of(tables.problem).count()
     scope = SequenceScope(tables.problem, tuple(tables.predictions), among=None if has_all else requests)
     coverage = Coverage(
-        scope.words(),
+        scope.games(),
         f"by the certificate checker, which confirmed {count:,} inequalities",
         assumptions=(f"{tables.algorithm}, whose code was not run, plays as the table in the file does",),
-        notes=reading_notes(tables.claim, randomized=any(len(mix) > 1 for mix in tables.mixes)),
     )
-    return Verdict(
-        status=HOLDS,
+    return verdict_of(
+        HOLDS,
+        coverage.read_as(tables.claim, randomized=any(len(mix) > 1 for mix in tables.mixes)),
         subject=f"the saved table of {tables.algorithm}",
         claim=tables.claim.text,
-        scope=coverage.words(),
-        assumptions=coverage.assumptions,
         method="certificate",
         certificate=potentials.PotentialCertificate(data),
     )
@@ -165,11 +163,11 @@ def _check_adversary(data: Mapping[str, Any], place: str, error: MeasureLike) ->
     leaves = check_certificate(certificate, measure, place)
 
     method = f"by the certificate checker and Z3, with the error measure {measure_name(measure)}"
-    return Verdict(
-        status=REFUTED,
+    return verdict_of(
+        REFUTED,
+        Coverage(Games("every deterministic algorithm"), method),
         subject=f"the best deterministic algorithm on {certificate.problem}",
         claim=certificate.claim,
-        scope=Coverage("every deterministic algorithm", method).words(),
         method="certificate",
         reason=f"the certificate is valid: the claim fails at all {len(leaves):,} leaves",
         leaves=tuple(leaves),

@@ -12,14 +12,15 @@ import attrs
 from ..errors import AdvgameError, LimitReached, PlayerError
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results
-from ..experiments.tournaments.run import tournament
+from ..experiments.tournaments.run import GAMES_FILE, GRADES_FILE, tournament
 from ..report.findings import Finding
-from ..report.page import write_report
-from ..util.files import PathLike, as_path, check_writable, make_folder
+from ..report.page import REPORT_FILES, write_report
+from ..util.files import PathLike, as_path
 from ..util.limits import Progress
+from ..util.output_folder import check_folder, output_folder
+from ..util.reads import files_read
 from .checks import CHECKS, Check, check_of
 from .expectations import Expected
-from .files import check_report_folder
 from .options import call
 from .ranges import RangeCheck
 from .scenario_file import Scenario, Table, read_scenario
@@ -57,36 +58,45 @@ def run_scenario(
     >>> run_scenario("mine.toml").checks[0].verdict.status
     'holds'
     """
-    read = read_scenario(scenario)
-    folder = _results_folder(read, out, report)
     overrides = {key: value for key, value in (("workers", workers), ("scheduler", scheduler)) if value}
+    with files_read(), contextlib.ExitStack() as stack:
+        read = read_scenario(scenario)
+        folder = _results_folder(read, out)
+        if folder is not None:
+            files = _files_of(read, report)
+            stack.enter_context(output_folder(folder, files, clears=REPORT_FILES, with_pages=report))
 
-    with contextlib.chdir(read.folder):
-        result = _Run(read, folder, overrides, progress).finish()
-    if folder is None or not report:
-        return result
+        with contextlib.chdir(read.folder):
+            run = _Run(read, folder, overrides, progress)
+            if folder is not None:  # Now the inputs of the checks are known.
+                check_folder(folder, files)
+            result = run.finish()
+        if folder is None or not report:
+            return result
 
-    if progress is not None:
-        progress("writing the report", None)
-    command = command or f"advgame run {scenario}"
-    page = write_report(folder, result, title=read.title, description=read.description, command=command)
-    return attrs.evolve(result, report=page)
+        if progress is not None:
+            progress("writing the report", None)
+        command = command or f"advgame run {scenario}"
+        page = write_report(folder, result, title=read.title, description=read.description, command=command)
+        return attrs.evolve(result, report=page)
 
 
-def _results_folder(scenario: Scenario, out: PathLike | None, report: bool) -> Path | None:
-    """The folder for the results, once it is known to take them."""
+def _results_folder(scenario: Scenario, out: PathLike | None) -> Path | None:
     for table in scenario.tables:
         if not out and table.kind == "tournament" and "out" in table.options:
             out = scenario.folder / table.options["out"]
-    if not out:
-        return None
+    return as_path(out).resolve() if out else None
 
-    if report:
-        check_report_folder(out)
+
+def _files_of(scenario: Scenario, report: bool) -> list[str]:
+    """What a scenario will write into the folder for its results."""
+    files = list(REPORT_FILES) if report else []
     sweeps = [table for table in scenario.tables if table.kind == "sweep"]
-    for number in range(1, len(sweeps) + 1):
-        check_writable(as_path(out) / _sweep_file(number))
-    return make_folder(out).resolve()
+    files += map(_sweep_file, range(1, len(sweeps) + 1))
+    for table in scenario.tables:
+        if table.kind == "tournament":
+            files += [GAMES_FILE, GRADES_FILE] if "claim" in table.options else [GAMES_FILE]
+    return files
 
 
 def _sweep_file(number: int) -> str:
@@ -100,6 +110,8 @@ def _at(table: Table) -> Iterator[None]:
         yield
     except PlayerError as error:
         raise PlayerError(f"{table.place}: {error}", error.details) from None
+    except LimitReached as limit:
+        raise LimitReached(f"{table.place}: {limit}") from None
     except AdvgameError as error:
         raise AdvgameError(f"{table.place}: {error}") from None
 
@@ -126,7 +138,6 @@ class _Run:
 
     def _prepare(self, table: Table) -> tuple[Check | RangeCheck, Expected]:
         check = check_of(table.kind, {**table.options, **self.overrides})
-        check.rehearse()
         return check, Expected.of(table.kind, table.options)
 
     def finish(self) -> ScenarioResult:

@@ -19,8 +19,8 @@ from ..problems.conflict.matching import Matching
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request
 from ..problems.general.built_in import KINDS, built_in
-from ..problems.general.moves import spelled
 from ..problems.general.problem import OnlineProblem, check_any_problem
+from ..problems.naming import spelled
 from ..problems.serialization import labels_from_data
 from ..util.numbers import whole
 from .graphs.listing import GraphKeys

@@ -9,7 +9,8 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import AdvgameError, LimitReached
-from ..problems.conflict.sets import SortedView, order_key
+from ..problems.conflict.sets import SortedView
+from ..problems.naming import order_key
 from ..util.numbers import Number, exact, whole
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from ..errors import AdvgameError, NotApplicable
-from ..problems.base import backend_of
+from ..problems.base import backend_of, in_one_moment
 from ..problems.conflict.disjoint_paths import DisjointPaths
 from ..problems.conflict.graph import Graph
 from ..problems.conflict.independent_set import IndependentSet
@@ -30,6 +30,7 @@ _SHARE_OF_POOL = 0.7
 _EAGERNESS = (1, 0, 0.5, 0.8)
 
 
+@in_one_moment
 def check_algorithm(
     algorithm: AlgorithmLike,
     problems: Problem | OnlineProblem | Iterable[Problem | OnlineProblem] | None = None,
@@ -81,6 +82,7 @@ def _check_on(template: Algorithm, problems: Iterable[object], games: int) -> in
     return played
 
 
+@in_one_moment
 def check_adversary(adversary: AdversaryLike, *, games: int = 20) -> int:
     """Test that an adversary is legal, repeats itself for a seed, and keeps nothing between games.
 

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
 from ..errors import AdvgameError, IllegalMove, NotApplicable, blame, misfit
-from ..problems.base import Foul, backend_of
+from ..problems.base import Foul, backend_of, in_one_moment, refuse_better_than_opt
 from ..problems.conflict.measures import Measure, MeasureLike, apply_measure, eta, measure_name, mispredicted
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request, RequestSet, Solution, SortedView, problem_of
@@ -124,6 +124,7 @@ class Match:
         self._table: Table | None = None
         self._steps = 0  # how many requests have had a legal answer
 
+    @in_one_moment
     def run(self, algorithm_coins: Coins, adversary_coins: Coins, seed: int | None = None) -> Game:
         """Play a whole game."""
         self.begin(algorithm_coins, adversary_coins, seed)
@@ -262,6 +263,7 @@ class Match:
         """The game after so many steps, which must be all that have changed the position."""
         requests = tuple(table.sent)[:steps]
         opt, error = score_input(table.seat.problem, table.prediction, requests, self.measure)
+        refuse_better_than_opt(table.seat.problem, table.seat.position.value, opt)
         return table.record(self.names, requests, opt, error, measure_name(self.measure))
 
     def _report_illegal(self, move: IllegalMove) -> None:

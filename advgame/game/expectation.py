@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import attrs
 
 from ..display import Displayed
+from ..problems.base import in_one_moment
 from ..problems.conflict.measures import MeasureLike
 from ..util.numbers import Number, tidy, whole
 from .coins import MAX_OUTCOMES, every_outcome
@@ -32,6 +33,7 @@ class Expectation(Scored, Displayed):
     distribution: Mapping[tuple[int, int, Number], Number] = attrs.field(hash=False)
 
 
+@in_one_moment
 def expect(
     algorithm: AlgorithmLike,
     adversary: AdversaryLike,

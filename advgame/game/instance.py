@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 from ..errors import AdvgameError, clip
+from ..problems.base import in_one_moment
 from ..problems.conflict.backend import is_iterable
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request, RequestSet, members_of
@@ -34,6 +35,7 @@ class Instance(Adversary):
 
     requests: tuple[Request, ...]
 
+    @in_one_moment
     def __init__(
         self, problem: Problem | OnlineProblem, prediction: Any, requests: Iterable[Request]
     ) -> None:

@@ -23,6 +23,7 @@ from ..errors import AdvgameError, blame, clip, suggest
 from ..problems.conflict.measures import Measure, MeasureLike, as_measure
 from ..util.annotations import signature_of
 from ..util.numbers import exact
+from ..util.reads import note_reads
 from ..workers.imports import run_file
 from .data_folder import as_seen_from, data_folder, run_hooks_at_home
 from .players import Adversary, Algorithm, Player, check_player, parameters_of, set_label
@@ -260,6 +261,8 @@ def _construct(found: type[P], spec: Spec) -> P:
                 values[name] = as_seen_from(folder, value)
 
     with contextlib.nullcontext() if folder is None else contextlib.chdir(folder):
+        # A file that a parameter names is an input, even if the player opens it only later.
+        note_reads(os.path.abspath(text) for text in map(str, values.values()) if os.path.isfile(text))
         player: P = _run_user_code(f"creating {spec}", lambda: found(**values))
     return player
 

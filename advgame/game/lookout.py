@@ -41,6 +41,12 @@ class Lookout:
         return self.opponent.state
 
     @property
+    def last_action(self) -> Any:
+        assert isinstance(self.opponent, OnlineSeat)
+        self.adaptivity = "adaptive"
+        return self.opponent.actions[-1]
+
+    @property
     def plan(self) -> Solution:
         if isinstance(self.opponent, OnlineSeat):
             raise conflict_only("self.plan", self.opponent.problem)

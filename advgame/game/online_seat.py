@@ -15,7 +15,7 @@ from .players import Player, seat_of
 class OnlineSeat:
     """What the engine gives the algorithm. ``prediction`` follows the hints, if any."""
 
-    __slots__ = ("coins", "fits", "position", "prediction", "problem")
+    __slots__ = ("actions", "coins", "fits", "position", "prediction", "problem")
     offers = False
 
     def __init__(self, prediction: Any, position: OnlinePosition, coins: Coins) -> None:
@@ -24,6 +24,7 @@ class OnlineSeat:
         self.position = position
         self.coins = coins
         self.fits = position.fits
+        self.actions: list[Any] = []
 
         # Any __getattr__ slows every attribute of its class. So players get theirs only now, and a program
         # that plays conflict problems alone never pays for it.

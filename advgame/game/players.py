@@ -15,7 +15,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, overload
 
 from ..errors import AdvgameError, clip
-from ..problems.base import Foul, backend_of, conflict_only
+from ..problems.base import SHARE_PROBLEMS, Foul, backend_of, conflict_only
 from ..problems.conflict.position import ConflictPosition
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.schedule import ScheduleView
@@ -338,7 +338,7 @@ def seated(template: P, seat: AlgorithmSeat | OnlineSeat | AdversarySeat) -> P:
     """A fresh copy of a template, in its seat."""
     # The copy is made by hand, so that a player's own __deepcopy__ cannot share state between games.
     player = object.__new__(type(template))
-    memo: dict[int, Any] = {id(template): player}
+    memo: dict[Any, Any] = {id(template): player, SHARE_PROBLEMS: True}
     try:
         attributes = vars(player)
         for name, value in vars(template).items():

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from ..display import Displayed
-from ..problems.base import backend_of
+from ..problems.base import backend_of, in_one_moment
 from ..problems.conflict.position import Accept
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.schedule import ScheduleView
@@ -121,6 +121,7 @@ class Game(Scored, Displayed):
         return tuple(decision.answer for decision in decisions_of(self))
 
     @cached_property
+    @in_one_moment
     def moves(self) -> tuple[Move, ...]:
         """The game step by step. It is built when first asked for."""
         backend = backend_of(self.problem)
@@ -197,6 +198,7 @@ class OnlineGame(Game):
         return self._actions
 
     @cached_property
+    @in_one_moment
     def moves(self) -> tuple[OnlineMove, ...]:  # type: ignore[override]
         return tuple(each_move(self))
 

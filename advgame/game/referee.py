@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..errors import AdvgameError, IllegalMove, PlayerError
-from ..problems.base import Request, backend_of
+from ..problems.base import BadProblem, Request, backend_of
 from ..problems.conflict.problem import Problem
-from ..problems.general.moves import BadProblem, shown
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import shown
 
 
 def checked_requests(problem: Problem | OnlineProblem, requests: Iterable[Any], player: str) -> Iterator[Any]:

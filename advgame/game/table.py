@@ -118,13 +118,12 @@ class OnlineTable(Table):
     def __init__(self, problem: OnlineProblem, prediction: Any, coins: Coins) -> None:
         self.seat = OnlineSeat(prediction, backend_of(problem).start_position(), coins)
         self.prediction = prediction
-        self._actions: list[Any] = []
 
     def receive(self, arrivals: Iterable[Any]) -> Iterable[Request]:
         return self.seat.receive(arrivals)
 
     def note(self, step: int, effect: Option) -> None:
-        self._actions.append(effect.action)
+        self.seat.actions.append(effect.action)
 
     def events_of(self, step: int, request: Request, effect: Option) -> Iterator[events.Event]:
         yield events.Answered(step, request, effect.action, effect.amount)
@@ -148,7 +147,7 @@ class OnlineTable(Table):
             adaptivity=self.lookout.adaptivity,
             seed=self.seed,
             revoked={},
-            actions=Actions(self._actions),
+            actions=Actions(self.seat.actions),
         )
 
 

@@ -9,8 +9,8 @@ from ..claims.scope import problem_words
 from ..game import events
 from ..problems.base import Request, backend_of
 from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.general.moves import shown
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import shown
 from ..report.lanes import Lane
 from ..report.parts import Table
 from ..report.terminal import Terminal, show_timeline

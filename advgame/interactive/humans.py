@@ -10,8 +10,8 @@ from typing import Any
 from ..game.loading import HUMAN
 from ..game.players import Adversary, Algorithm, seat_of, set_label
 from ..problems.base import Request, backend_of
-from ..problems.general.moves import shown
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import shown
 from .board import Board
 from .dialogue import Dialogue, InputEnded, Question
 from .menus import Menu, menu_for

@@ -12,8 +12,9 @@ from ..errors import AdvgameError, clip
 from ..problems.base import Action, Foul, Request
 from ..problems.conflict.position import Accept, ConflictPosition, position_from
 from ..problems.conflict.sets import Route
-from ..problems.general.moves import checked_moves, in_order, shown
+from ..problems.general.moves import checked_moves, in_order
 from ..problems.general.position import OnlinePosition
+from ..problems.naming import shown
 from .board import word_for_amounts
 from .spelling import readings_of
 

@@ -13,8 +13,8 @@ from ..errors import AdvgameError, IllegalMove
 from ..game.loading import read_value
 from ..game.referee import checked_requests
 from ..problems.base import backend_of
-from ..problems.general.moves import spelled
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import spelled
 
 _WORD = re.compile(r"""[^\s,;()\[\]{}'"]+""")
 _MAX_WORDS_TO_MIX = 4

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dis
 import functools
 import importlib.util
+import inspect
 from collections.abc import Iterator
 from types import CodeType, FunctionType
 from typing import NamedTuple
@@ -97,6 +98,20 @@ def literals_of(outer: CodeType) -> Iterator[object]:
         for step, following in zip(steps, [*steps[1:], steps[-1]], strict=True):
             if step.opname.endswith("_CONST") and following.opname not in ("CALL_KW", "IMPORT_NAME"):
                 yield step.argval
+
+
+def values_of_constants(outer: CodeType, *, answers: bool) -> Iterator[object]:
+    """Yield the constants that can end up in a container. With ``answers``, only the framework calls it."""
+    harmless = ["IS_OP", "IMPORT_NAME", "BUILD_SLICE", "COMPARE_OP"]
+    for code in nested_code(outer):
+        returns_to_no_one = (answers and code is outer) or code.co_flags & inspect.CO_GENERATOR
+        steps = list(dis.get_instructions(code))
+        for step, following, then in zip(steps, steps[1:], [*steps[2:], steps[-1]], strict=False):
+            is_dropped = following.opname == "RETURN_VALUE" and returns_to_no_one
+            if step.opname == "LOAD_CONST" and not is_dropped:
+                is_bound = then.opname == "BUILD_SLICE" and following.opname.startswith("LOAD")
+                if following.opname not in harmless and not is_bound:
+                    yield step.argval
 
 
 def imported_modules(function: FunctionType) -> list[str]:

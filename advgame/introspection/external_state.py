@@ -18,12 +18,13 @@ from typing import Any, NamedTuple
 
 from ..errors import Untrustworthy
 from ..game.players import Player
-from ..problems.base import BACKEND
+from ..problems.base import BACKEND, AnyProblem
 from ..problems.conflict.graph import GraphProblem, labels_of
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.schedule import Schedule, ScheduleView
 from ..problems.conflict.sets import members_of
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import ARGUMENTS
 from ..util.slots import filled_slots
 from ..workers.payload import CACHED_FUNCTION
 from .caches import WatchedCache
@@ -221,7 +222,7 @@ class ExternalStateMonitor:
                 raise self._changed(name)
             return
 
-        for key in {*live, *saved}:
+        for key in {*live, *saved} - {ARGUMENTS}:  # That one only follows the others.
             if key not in saved and self._is_harmless_addition(owner, str(key), live[key]):
                 continue
             if not _same([live.get(key, _MISSING)], [saved.get(key, _MISSING)]):
@@ -266,22 +267,23 @@ class ExternalStateMonitor:
 
     def _unwatchable(self, name: str, thing: object) -> Untrustworthy:
         return Untrustworthy(
-            f"the player can reach {name}{self._where(name)}, a {type(thing).__name__} whose state lies "
-            "outside self and cannot be watched. Keep all state in attributes that start() creates"
+            f"{self.survey.who} can reach {name}{self._where(name)}, a {type(thing).__name__} whose "
+            "state lies outside self and cannot be watched. Keep all state in attributes that start() creates"
         )
 
     def _changed(self, name: str) -> Untrustworthy:
         attribute = name.removeprefix("self.problem.")
-        if isinstance(self._problem, OnlineProblem) and attribute in vars(self._problem):
+        if isinstance(self._problem, AnyProblem) and attribute in vars(self._problem):
             return Untrustworthy(
                 f"the problem's attribute {attribute}{self._where(name)} changes during play, so it is "
-                "state outside self. What moves() must remember belongs in the state that it yields. If it "
-                "only remembers the results of a method, put @functools.cache on that method instead"
+                "state outside self. A problem must not change: what moves() must remember belongs in the "
+                "state that it yields. If it only remembers the results of a method, put @functools.cache "
+                "on that method instead"
             )
         return Untrustworthy(
-            f"the player changes {name}{self._where(name)}, which is state outside self and outlives a game. "
-            "Make it an attribute of self that start() creates. If it only remembers the results of a "
-            "function, put @functools.cache on that function instead. Take randomness from self.coins"
+            f"{self.survey.who} changes {name}{self._where(name)}, which is state outside self and outlives "
+            "a game. Make it an attribute of self that start() creates. If it only remembers the results of "
+            "a function, put @functools.cache on that function instead. Take randomness from self.coins"
         )
 
 

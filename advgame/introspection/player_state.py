@@ -14,7 +14,7 @@ This is what every search over a player's states builds on, whatever the problem
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..errors import blame, diverged
@@ -69,6 +69,7 @@ class PlayerStates:
         constants: The seat, the coins and all else that the search itself puts back between calls.
         plain_types: The classes of the framework that the player may keep, beyond Python's own.
         use_state_key: Whether to believe the player's ``state_key()`` in place of its attributes.
+        always_counted: The attributes that count even so.
     """
 
     def __init__(
@@ -80,7 +81,9 @@ class PlayerStates:
         constants: Iterable[object] = (),
         plain_types: Mapping[type, PlainType] | None = None,
         use_state_key: bool = False,
+        always_counted: Sequence[str] = (),
     ) -> None:
+        self._always_counted = always_counted
         self.use_state_key = use_state_key
         self.monitor = ExternalStateMonitor(template, problem, requests)
 
@@ -105,8 +108,10 @@ class PlayerStates:
         except Exception as error:
             raise blame(f"the algorithm {name_of(player)}, in state_key(),", error) from error
 
+        counted = {name: getattr(player, name, None) for name in self._always_counted}
         try:
-            return ("state_key()",), (self._by_equality(declared),)
+            parts = (self._by_equality(declared), *self._keys.attribute_keys(player, counted))
+            return ("state_key()", *counted), parts
         except (NotPlain, RecursionError) as cause:
             return Unique("state_key()", str(cause))
 

@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 
 from ..game.players import SEAT, Player
 from ..problems.base import BACKEND
+from ..problems.naming import ARGUMENTS
 from ..util.slots import filled_slots
 from ..workers.imports import USER_MODULE
 from ..workers.ownership import is_users, is_users_file
@@ -172,7 +173,12 @@ class Reach:
         if self.is_open(thing) and not isinstance(thing, ModuleType):
             yield "", type(thing)
             for name, value in attributes_of(thing).items():
-                if name not in (SEAT, BACKEND, "_method_cache"):  # the last is singledispatchmethod's
+                if name not in (
+                    SEAT,
+                    BACKEND,
+                    ARGUMENTS,
+                    "_method_cache",
+                ):  # the last is singledispatchmethod's
                     yield name, value
             yield from ((slot.__name__, value) for slot, value in filled_slots(thing))
 

@@ -11,7 +11,7 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..errors import Untrustworthy
-from ..game.players import LABEL, SEAT
+from ..game.players import LABEL, SEAT, Player
 from ..problems.conflict.graph import GraphProblem, is_labelled
 from ..problems.conflict.problem import Problem
 from ..problems.general.problem import OnlineProblem
@@ -25,7 +25,7 @@ MAX_THINGS = 500_000
 LARGE = 100_000  # items or bytes; anything larger is too slow to compare after every call
 
 CONTAINERS = (dict, list, set, deque, bytearray, CellType)
-_CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
+CONSTRUCTORS = ("__init__", "__post_init__", "__attrs_post_init__")
 _GENERATED = ("__eq__", "__ne__", "__lt__", "__le__", "__gt__", "__ge__", "__setattr__", "__delattr__")
 
 
@@ -33,6 +33,7 @@ class Survey:
     """Walks from a player, and from other objects that its code is given, such as the problem.
 
     Attributes:
+        who: Whose code it is, for messages. Without a player, the walk starts at a measure or at None.
         things: The name and the object of all that was reached, but for atoms.
         atoms: The name and the object of each number, string and the like that was reached.
         functions: The functions of the user and of the players that were reached.
@@ -44,6 +45,9 @@ class Survey:
 
     def __init__(self, template: object, problem: object = None, requests: Iterable[object] = ()) -> None:
         self.reach = Reach(template)
+        self.who = "the player"
+        if not isinstance(template, Player):
+            self.who = "the problem" if template is None else "the measure"
         self.things: list[Part] = []
         self.atoms: list[Part] = []
         self.functions: list[FunctionType] = []
@@ -59,12 +63,12 @@ class Survey:
         posed = getattr_static(template, "problem", None) if problem is None else problem
         if isinstance(posed, Problem | OnlineProblem):
             classes += [kind.__name__ for kind in type(posed).__mro__ if self.reach.owns(kind.__module__)]
-        constructors = {f"{kind}.{method}" for kind in classes for method in _CONSTRUCTORS}
+        constructors = {f"{kind}.{method}" for kind in classes for method in CONSTRUCTORS}
 
         # The constructors of the player and of the problem have already run, perhaps with a seeded
         # generator. They matter only if the code can make another such object.
         put_off = self._walk(roots, constructors)
-        if not self.mentioned.isdisjoint([*classes, *_CONSTRUCTORS, "type", "__class__"]):
+        if not self.mentioned.isdisjoint([*classes, *CONSTRUCTORS, "type", "__class__"]):
             self._walk(put_off, set())
 
     def _walk(self, roots: Iterable[Part], not_yet: set[str]) -> list[Part]:
@@ -98,7 +102,7 @@ class Survey:
 
         self.things.append((name, thing))
         if len(self.things) > MAX_THINGS:
-            raise Untrustworthy(f"the player can reach more than {MAX_THINGS:,} objects, too many to watch")
+            raise Untrustworthy(f"{self.who} can reach more than {MAX_THINGS:,} objects, too many to watch")
 
         if self.reach.owns_function(thing):
             self._read(thing)

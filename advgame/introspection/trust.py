@@ -18,19 +18,14 @@ from ..game.loading import registered
 from ..game.players import LABEL, Algorithm, Player
 from ..problems.conflict.problem import Problem
 from ..problems.general.problem import OnlineProblem
+from ..workers.draws import PURE_MODULES
 from ..workers.payload import CACHED_FUNCTION
-from .bytecode import facts_of, imported_modules, literals_of
+from ..workers.watchdog import HOOKS
+from .bytecode import facts_of, imported_modules, literals_of, values_of_constants
 from .python_objects import is_hashed_by_address
 from .set_layout import keeps_its_order
 from .snapshots import is_stateless
 from .survey import Survey
-
-# Modules whose functions keep nothing between calls, and look at nothing but their arguments.
-_PURE_MODULES = frozenset({
-    "advgame", "builtins", "abc", "array", "bisect", "collections", "contextlib", "copy", "dataclasses",
-    "datetime", "enum", "fractions", "functools", "heapq", "itertools", "math", "numbers", "operator",
-    "queue", "re", "statistics", "string", "types", "typing", "attr", "attrs",
-})  # fmt: skip
 
 # The built-ins that neither make a set nor turn a number into something that hashes by chance.
 _NEUTRAL_BUILTINS = frozenset({
@@ -52,6 +47,9 @@ _SET_OPERATIONS = frozenset({"BUILD_SET", "SET_ADD", "SET_UPDATE"})
 _TEXT_ATTRIBUTES = frozenset(
     {"order", "weight", "graph", "goal", "__name__", "__qualname__", "__dict__", "__doc__"}
 )
+
+_NONE_HASHES_BY_ADDRESS = sys.version_info < (3, 12)
+_GIVE_NONE = frozenset({"get", "setdefault", "fromkeys", "route"})
 
 _LOADS_CODE = frozenset({"eval", "exec", "__import__", "import_module", "__subclasses__"})
 _STARTS_OTHERS = frozenset({"spawn", "simulate"})
@@ -92,7 +90,7 @@ class Trust:
 
 
 def _assumptions(survey: Survey) -> Iterator[str]:
-    libraries = sorted(_libraries(survey) - _PURE_MODULES)
+    libraries = sorted(impure_libraries(survey))
     if libraries:
         yield f"what the player uses of {', '.join(libraries)} keeps no hidden state and has no randomness"
 
@@ -133,6 +131,10 @@ def _names_unread_code(survey: Survey) -> bool:
         return True
     installed = (point for name, point in registered(Algorithm).items() if name in texts)
     return any(not point.module.startswith("advgame.") for point in installed)
+
+
+def impure_libraries(survey: Survey) -> set[str]:
+    return _libraries(survey) - PURE_MODULES
 
 
 def _libraries(survey: Survey) -> set[str]:
@@ -215,11 +217,45 @@ def _may_meet_text(survey: Survey) -> bool:
     if any(isinstance(thing, enum.Enum) or thing is str or thing is repr for _, thing in survey.things):
         return True
 
-    # The built-in players use strings of their own only to say which problems they play.
+    # The built-in players use strings of their own only to say which problems they play, and keep None
+    # out of sets.
     modules = [function.__globals__.get("__name__", "") for function in survey.functions]
     if modules and all(module.startswith("advgame.") for module in modules):
         return False
-    return _may_make_text(survey)
+    return _may_make_text(survey) or (_NONE_HASHES_BY_ADDRESS and _may_meet_none(survey))
+
+
+def _may_meet_none(survey: Survey) -> bool:
+    """Whether the code could come by None as a value. To compare with it, or to answer it, is harmless."""
+    if not survey.names.isdisjoint(_GIVE_NONE):
+        return True
+    # Each function and each class has None in some places of its own, which no code reads.
+    things = [thing for name, thing in survey.things if not name.startswith("a default of")]
+    holders: list[Any] = [thing for thing in things if isinstance(thing, tuple | list | set | frozenset)]
+    holders += [thing.values() for thing in things if isinstance(thing, dict)]
+    holders += [vars(thing).values() for thing in things if isinstance(thing, Player)]
+    classes = [thing for thing in things if isinstance(thing, type) and survey.reach.owns(thing.__module__)]
+    holders += [[vars(kind)[name] for name in vars(kind).keys() & survey.names] for kind in classes]
+    holders += [function.__defaults__ or () for function in survey.functions]
+    if any(value is None for holder in holders for value in holder):
+        return True
+    for function in survey.functions:
+        if function.__globals__.get("__name__", "").startswith("advgame."):
+            continue
+        if any(function.__globals__.get(name, 0) is None for name in facts_of(function.__code__).globals):
+            return True
+        if any(
+            map(
+                _has_none,
+                values_of_constants(function.__code__, answers=function.__name__ in (*HOOKS, "__init__")),
+            )
+        ):
+            return True
+    return False
+
+
+def _has_none(value: object) -> bool:
+    return value is None or (isinstance(value, tuple | frozenset) and any(map(_has_none, value)))
 
 
 def _may_make_text(survey: Survey) -> bool:

@@ -11,15 +11,17 @@ A key records three things that ``==`` overlooks.
 
 from __future__ import annotations
 
+import contextlib
 import enum
 import functools
 import gc
 import logging
+import marshal
 import operator
 import re
 from collections import OrderedDict, defaultdict, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from types import (
@@ -50,10 +52,14 @@ GETTERS = (operator.itemgetter, operator.attrgetter)
 
 # Python has one object for each of these values.
 _SINGLETONS: tuple[object, ...] = (None, True, False, ..., (), "", b"", *range(-5, 257))
+_WITHOUT_SHARING = 2  # a version of marshal's format
+_FROZENSET_MARK = b">"
+_BUFFER_MARK = b"s"  # Whatever has a buffer, such as a number of numpy, is written as its bytes.
+
 _NAMEDTUPLE_FIELD = type(vars(NamedTuple("Sample", [("field", int)]))["field"])
 
 
-class NotPlain(Exception):
+class NotPlain(ValueError):
     """A value has a part whose state cannot be read in full. The message says what that part is."""
 
 
@@ -162,7 +168,7 @@ class KeyMaker:
         for kind in (int, str, bytes, Fraction, timedelta, date, CodeType, re.Pattern):
             describers[kind] = _itself
         # Equal values of these types can still differ, as 0.0 and -0.0 do.
-        for kind in (float, complex, Decimal, range):
+        for kind in (float, complex, Decimal, range, datetime, time):
             describers[kind] = repr
         for kind in (MethodDescriptorType, WrapperDescriptorType, GetSetDescriptorType, MemberDescriptorType):
             describers[kind] = repr
@@ -270,6 +276,36 @@ class KeyMaker:
         if base in (int, float, str):
             return str(base.__repr__(thing))
         raise NotPlain(f"an object of the type {type(thing).__name__}, whose state cannot be read")
+
+
+class StateKeys(KeyMaker):
+    """Makes keys for the states of a problem. These are hashable and never change, so sharing is left out."""
+
+    def __init__(self, reach: Reach) -> None:
+        super().__init__((), reach, {})
+
+    def whole_key(self, state: Any) -> Hashable:
+        # The quick way is for numbers, strings and tuples. It keeps types, but not the layout of a set.
+        if type(state) is not frozenset:
+            with contextlib.suppress(ValueError):
+                encoded = marshal.dumps(state, _WITHOUT_SHARING)
+                if _FROZENSET_MARK not in encoded and _BUFFER_MARK not in encoded:
+                    return encoded
+        return self.key(state)
+
+    def key(self, thing: Any) -> Hashable:
+        if id(thing) in self._addresses:
+            return id(thing)
+        kind: Any = type(thing)
+        describe = self._describers.get(kind)
+        if describe is not None:
+            return kind, describe(thing)
+        if kind.__eq__ is object.__eq__:  # Such an object equals only itself.
+            return "itself", thing
+        return self._describe_other(thing)
+
+    def _is_hashed_by_address(self, thing: object) -> bool:
+        return False  # It stands for itself, and so keeps its address.
 
 
 def dict_behind(view: object) -> dict[Any, Any]:

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import singledispatch
 
 from ..claims.counterexample import Counterexample
-from ..claims.verdict import HOLDS, REFUTED, Verdict, subject_words
+from ..claims.verdict import HOLDS, REFUTED, Verdict, subject_words, unsaid_assumptions
 from ..errors import AdvgameError, clip
 from ..formats.exports import latex
-from ..problems.general.moves import spelled
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import spelled
 from .lanes import game_of
 from .words import scores
 
@@ -70,10 +70,7 @@ def verdict_paragraph(
         sentences.append(_instance(verdict.counterexample))
 
     sentences.append(f"Scope: {latex(verdict.scope)}.")
-    # The scope usually spells the assumptions out, and they need not be read twice.
-    unsaid = [assumption for assumption in verdict.assumptions if assumption not in verdict.scope]
-    sentences += [f"The check assumes that {latex(assumption)}." for assumption in unsaid]
-
+    sentences += [f"The check assumes that {latex(each)}." for each in unsaid_assumptions(verdict)]
     sentences.append(_checked_with(versions))
     for name, fingerprint in fingerprints:
         digits = latex(fingerprint[:_FINGERPRINT_DIGITS])

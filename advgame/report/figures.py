@@ -21,9 +21,9 @@ from .parts import Frame, Picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..check.worst_case import WorstCase
     from ..claims.counterexample import Counterexample
     from ..claims.verdict import Verdict
+    from ..claims.worst_case import WorstCase
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..game.record import Game

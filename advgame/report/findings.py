@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from ..claims.verdict import HOLDS, Verdict, subject_words
+from ..claims.verdict import HOLDS, Verdict, subject_words, verdict_of
 from ..display import Displayed
 
 if TYPE_CHECKING:
@@ -56,11 +56,11 @@ def label_of(finding: Finding) -> str:
 def verdict_on_laws(laws: MeasureLaws) -> Verdict:
     """One verdict for all three properties of an error measure."""
     deciding = [law for law in laws if law.status == laws.status]
-    return Verdict(
-        status=laws.status,
+    return verdict_of(
+        laws.status,
+        deciding[0].coverage,
         subject=f"the error measure {laws.measure}",
         claim="monotone, Lipschitz and Lipschitz-complete",
-        scope=deciding[0].scope,
         method="enumeration",
         reason="; ".join(f"{law.name}: {law.reason}" for law in deciding if law.reason),
     )

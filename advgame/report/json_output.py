@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import SortedView, order_key
+from ..problems.conflict.sets import SortedView
 from ..problems.general.problem import OnlineProblem
+from ..problems.naming import order_key
 from ..util.documents import plain
 from .dispatch import ByKind
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _LIBRARIES = ("advgame", "z3-solver", "numpy", "numba", "networkx", "highspy")
 
-_SAVED_PLOTS = ("frontier", "sweep-", "status", "least-", "ratio-", "competitive", "consistency-")
+_SAVED_PLOTS = ("frontier", "sweep-", "status", "least-", "ratio-", "asymptotic_ratio-", "additive-")
 REPORT_FILES = ("report.html", *(f"plots/{plot}*.{suffix}" for plot in _SAVED_PLOTS for suffix in FORMATS))
 
 

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+import attrs
+
+from ..claims.coverage import NOTHING, Games
+from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
 from ..experiments.ranges.axes import axes_of
 from ..experiments.ranges.table import (
     Case,
@@ -61,13 +64,14 @@ def verdict_on_table(table: CheckTable) -> Verdict:
         listed = []
 
     problems = _first_few([case.problem for case in cases], ", ")
-    return Verdict(
-        status=HOLDS if table else table.status,
+    last = cases[-1].coverage
+    games = Games(f"each algorithm on {problems}; for {case_name(cases[-1])} that is {last.games.words}")
+    return verdict_of(
+        HOLDS if table else table.status,
+        attrs.evolve(last, games=games, assumptions=_assumptions(cases)),
         subject=_first_few([case.algorithm for case in cases], ", "),
         claim=table.claim or "the worst case is found",
-        scope=f"each algorithm on {problems}; for {case_name(cases[-1])} that is {cases[-1].scope}",
         method="model" if any(map(is_about_model, cases)) else "each case",
-        assumptions=_assumptions(cases),
         reason=_first_few(listed, "; "),
     )
 
@@ -80,7 +84,7 @@ def _first_few(texts: Sequence[str], separator: str) -> str:
 
 
 def _assumptions(cases: Iterable[Case]) -> tuple[str, ...]:
-    sentences = [sentence for case in cases for sentence in value_of(case, "assumptions") or ()]
+    sentences = [sentence for case in cases for sentence in case.coverage.assumptions]
     return tuple(dict.fromkeys(sentences))
 
 
@@ -126,7 +130,7 @@ def _scope_notes(table: CheckTable) -> list[str]:
     last = covered[-1]
     notes = [f"Each case has a scope of its own. That of {case_name(last)} is: {last.scope}."]
     for sentence in _assumptions(covered):
-        if sentence not in last.scope:
+        if sentence not in last.coverage.assumptions:
             notes.append(f"Some cases assume that {sentence}.")
     return notes
 
@@ -143,7 +147,7 @@ def _table_data(table: CheckTable) -> dict[str, Any]:
     for case in table.results:
         result = case.result
         if result is None and table.claim is not None:
-            result = Verdict(status=UNKNOWN, subject=case.algorithm, claim=table.claim, scope="", method="")
+            result = verdict_of(UNKNOWN, NOTHING, subject=case.algorithm, claim=table.claim, method="")
         usual = dict.fromkeys(value_columns(table)) if result is None else to_data(result)
         names = pick(case, "algorithm", "problem")
         results.append(names | usual | names | pick(case, "status", "scope", "reason"))

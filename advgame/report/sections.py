@@ -7,16 +7,16 @@ from pathlib import PurePath
 from typing import TypeAlias
 
 from ..check.measure_laws import MeasureLaws
-from ..check.worst_case import WorstCase
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import Verdict
+from ..claims.worst_case import WorstCase
 from ..errors import AdvgameError, clip
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results, run_of
 from ..formats.traces.trace import Trace
 from ..game.expectation import Expectation
 from ..game.record import Game, OnlineGame
-from ..problems.general.moves import shown
+from ..problems.naming import shown
 from ..solver.constants import BestConstant
 from ..solver.frontier import Frontier
 from . import tables, words

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 from ..formats.exports import decimal
 from ..game.record import Game, OnlineGame, each_move
 from ..problems.base import backend_of
-from ..problems.general.moves import spelled
+from ..problems.naming import spelled
 from .lanes import game_of
 from .parts import Table
 from .words import number
 
 if TYPE_CHECKING:
-    from ..check.worst_case import WorstCase
     from ..claims.counterexample import Counterexample
+    from ..claims.worst_case import WorstCase
     from ..experiments.sweeps.results import Sweep, SweepRow
     from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing

@@ -13,7 +13,7 @@ from ..claims.verdict import HOLDS, Verdict, subject_words
 from ..errors import harmless
 from ..game.record import Game, OnlineGame
 from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.general.moves import shown, spelled
+from ..problems.naming import shown, spelled
 from . import tables, words
 from .dispatch import ByKind
 from .findings import Finding, MarkedFrontier, label_of
@@ -22,7 +22,7 @@ from .lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 
 if TYPE_CHECKING:
     from ..check.measure_laws import MeasureLaws
-    from ..check.worst_case import WorstCase
+    from ..claims.worst_case import WorstCase
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..solver.constants import BestConstant

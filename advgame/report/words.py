@@ -8,12 +8,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ..claims.counterexample import Counterexample, loop_words
+from ..claims.verdict import unsaid_assumptions
 from ..formats.exports import decimal
 from ..solver.constants import BestConstant, BestRatio
 
 if TYPE_CHECKING:
-    from ..check.worst_case import WorstCase
     from ..claims.verdict import Verdict
+    from ..claims.worst_case import WorstCase
     from ..game.record import Scored
     from ..solver.frontier import Frontier
     from ..util.numbers import Number
@@ -64,8 +65,7 @@ def without_absolute_paths(text: str) -> str:
 def facts(verdict: Verdict) -> list[tuple[str, str]]:
     """What follows the first line of a verdict, as pairs of a name and its text."""
     pairs = [("scope", verdict.scope)]
-    # The scope usually spells the assumptions out, and they need not be read twice.
-    pairs += [("assumes", sentence) for sentence in verdict.assumptions if sentence not in verdict.scope]
+    pairs += [("assumes", sentence) for sentence in unsaid_assumptions(verdict)]
     if verdict.least is not None:
         pairs.append(("least", str(verdict.least)))
     if verdict.reason:

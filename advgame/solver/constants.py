@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import attrs
 
 from ..claims.claim import Claim, Values
-from ..claims.verdict import HOLDS, UNKNOWN, Verdict
+from ..claims.coverage import NoGame
+from ..claims.verdict import HOLDS, Verdict
 from ..display import Displayed
-from ..errors import LimitReached
+from ..errors import LimitReached, Untrustworthy
+from ..problems.base import backend_of
+from ..problems.general.problem import check_any_problem
+from ..search.run import Run
 from ..util.numbers import Number, tidy
 
 
@@ -53,7 +58,27 @@ class Decision(NamedTuple):
     ends: Collection[Values]
 
 
-Decide: TypeAlias = Callable[[Claim], Decision]
+class Solver(ABC):
+    """Solves the game of one scope for one claim after another. Each kind of problem has a subclass."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.minimizes = backend_of(check_any_problem(run.problem)).minimizes
+
+    @abstractmethod
+    def solve(self) -> Decision:
+        """Decide the run's claim, or raise ``LimitReached``."""
+
+    def decide(self, claim: Claim) -> Decision:
+        claim.check_fits(self.run.problem)
+        self.run.claim = claim
+        return self.solve()
+
+    def best(self, *, ratio: bool) -> BestConstant:
+        """The best ratio, or else the least constant of the error."""
+        if ratio:
+            return as_ratio(best_ratio_of(self), minimizes=self.minimizes)
+        return _least_error_constant(self)
 
 
 def ratio_claim(ratio: Number, *, minimizes: bool) -> str:
@@ -61,30 +86,30 @@ def ratio_claim(ratio: Number, *, minimizes: bool) -> str:
     return f"ALG {link} {ratio}*OPT"
 
 
-def least_error_constant(decide: Decide, *, minimizes: bool) -> BestConstant:
+def _least_error_constant(solver: Solver) -> BestConstant:
     def claim_at(constant: Number) -> str:
-        return f"ALG <= OPT + {constant}*eta" if minimizes else f"ALG >= OPT - {constant}*eta"
+        return f"ALG <= OPT + {constant}*eta" if solver.minimizes else f"ALG >= OPT - {constant}*eta"
 
     def needed(end: Values) -> Number | None:
         return abs(Fraction(end.opt - end.alg)) / end.eta if end.eta else None
 
-    return _give_way(decide, claim_at, needed, 0, rises=True)
+    return _give_way(solver, claim_at, needed, 0, rises=True)
 
 
-def best_ratio_of(decide: Decide, *, minimizes: bool, claim: str = "{}", start: Number = 1) -> BestConstant:
+def best_ratio_of(solver: Solver, claim: str = "{}", start: Number = 1) -> BestConstant:
     """Find the best ratio from ``start`` on. In the ``claim``, the braces stand for its inequality."""
 
     def claim_at(ratio: Number) -> str:
-        return claim.format(ratio_claim(ratio, minimizes=minimizes))
+        return claim.format(ratio_claim(ratio, minimizes=solver.minimizes))
 
     def needed(end: Values) -> Number | None:
         return Fraction(end.alg) / end.opt if end.opt > 0 else None
 
-    return _give_way(decide, claim_at, needed, start, rises=minimizes)
+    return _give_way(solver, claim_at, needed, start, rises=solver.minimizes)
 
 
 def _give_way(
-    decide: Decide,
+    solver: Solver,
     claim_at: Callable[[Number], str],
     needed: Callable[[Values], Number | None],
     constant: Number,
@@ -97,10 +122,13 @@ def _give_way(
     """
     lower = None
     while True:
-        verdict, ends = decide(Claim(claim_at(constant)))
-        if verdict.status == UNKNOWN:
+        try:
+            verdict, ends = solver.decide(Claim(claim_at(constant)))
+        except (Untrustworthy, NoGame):
+            raise
+        except LimitReached as limit:
             bound = "at least" if rises else "at most"
-            raise LimitReached(f"the best constant is {bound} {constant}, but {verdict.reason}")
+            raise LimitReached(f"the best constant is {bound} {constant}, but {limit}") from None
         if verdict.status == HOLDS:
             return BestConstant(constant, upper=verdict, lower=lower)
 

@@ -8,26 +8,26 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ..claims.coverage import Coverage, reading_notes
-from ..claims.scope import problem_words
+from ..claims.coverage import Coverage, Games
+from ..claims.scope import games_on, problem_words
 from ..claims.sequence_scope import SequenceScope
 from ..display import Displayed
 from ..errors import AdvgameError, LimitReached
-from ..game.coins import coins_used
 from ..game.engine import Match, seeded_coins
 from ..game.expectation import all_games
 from ..game.instance import Instance
-from ..game.loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm
+from ..game.loading import AdversaryLike, AlgorithmLike
 from ..game.players import Algorithm, seat_of
 from ..game.record import Game
-from ..problems.base import backend_of
+from ..introspection.external_state import ExternalStateMonitor
+from ..problems.base import AnyProblem, backend_of
 from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request
 from ..problems.general.problem import OnlineProblem
+from ..search.questions import Narrowing
+from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.numbers import Number, exact, tidy, whole
-from ..workers.deadline import DeadlinePool
-from ..workers.payload import Payload
 from .general.trade_offs import NO_PREDICTION, GeneralInputs, trade_off
 from .randomized import Inputs, best_randomized
 from .ratio_program import Best, Input
@@ -57,6 +57,7 @@ class Frontier(Displayed):
         deterministic: Whether the algorithms have no coins. The curve is then a staircase, and there are no
             hard inputs.
         goal: "max" for gains, and "min" for costs, where a larger ratio is worse.
+        coverage: The parts of the scope, as data.
     """
 
     scope: str
@@ -67,6 +68,8 @@ class Frontier(Displayed):
     deterministic: bool = False
     goal: str = "max"
     _why_no_curve: str = attrs.field(default=NO_PREDICTION, repr=False, eq=False)
+    coverage: Coverage | None = attrs.field(default=None, repr=False, eq=False)
+    _timeout: float | None = attrs.field(default=DEFAULT_TIMEOUT, repr=False, eq=False)
 
     def consistency(self, robustness: Number | float) -> Number:
         """Return the best consistency of an algorithm that is this robust."""
@@ -93,15 +96,21 @@ class Frontier(Displayed):
 
     def point(self, algorithm: AlgorithmLike) -> Point:
         """Return where an algorithm lies on the same inputs, by its exact expectations."""
-        template = as_algorithm(algorithm)
-        if isinstance(self._inputs, GeneralInputs):
-            outcomes = list(self._inputs.ratios(template))
-        else:
-            outcomes = list(_ratios(self._inputs, template))
+        with Run(self._timeout, algorithm=algorithm, problem=self._inputs.problem) as run:
+            outcomes = run.attempt(self._ratios, run)
 
         worst = max if self.goal == "min" else min
         predicted = [ratio for ratio, is_predicted in outcomes if is_predicted]
         return Point(worst(ratio for ratio, _ in outcomes), worst(predicted, default=None))
+
+    def _ratios(self, run: Run) -> list[tuple[Number, bool]]:
+        monitor = ExternalStateMonitor(run.player, run.problem)
+        if isinstance(self._inputs, GeneralInputs):
+            outcomes = list(self._inputs.ratios(run.player))
+        else:
+            outcomes = list(_ratios(self._inputs, run.player))
+        monitor.check_all()
+        return outcomes
 
 
 def _ratios(inputs: Inputs, algorithm: Algorithm) -> Iterator[tuple[Number, bool]]:
@@ -136,13 +145,13 @@ def frontier(
 
     Args:
         source: A tiny problem, to cover all its inputs. Or an oblivious adversary, such as an ``Instance``,
-            to cover the prefixes of its sequence.
+            to cover the prefixes of its sequence. Its coins may decide only where it stops.
         prediction: The set of requests on which consistency is measured. An adversary brings its own.
             In an ``OnlineProblem`` it is any value, and the default is all that the problem lists.
             Consistency is then the ratio on inputs with the error 0, at the worst prediction.
         max_requests: The most requests that an input of an ``OnlineProblem`` may have.
         deterministic: Cover only the algorithms without coins, on an ``OnlineProblem``.
-        seed: The seed of the adversary's coins.
+        seed: The seed of a first game against the adversary. After it, every fall of its coins is tried.
         timeout: The seconds after which ``LimitReached`` is raised. None is no limit.
 
     >>> from advgame import IntervalScheduling
@@ -153,55 +162,71 @@ def frontier(
     >>> frontier(ski, max_requests=12, deterministic=True).consistency(3)
     Fraction(5, 4)
     """
-    if isinstance(source, OnlineProblem):
-        scope = SequenceScope.of(source, prediction, max_requests)
-        return _general_frontier(GeneralInputs(scope), scope.words(), deterministic, timeout)
-    if max_requests is not None or deterministic:
+    game = None
+    if not isinstance(source, OnlineProblem) and (max_requests is not None or deterministic):
         raise AdvgameError("max_requests and deterministic are for the frontier of an OnlineProblem")
+    if not isinstance(source, AnyProblem):
+        with Run(timeout, adversary=source) as run:
+            game = run.attempt(_longest_game, run, whole(seed, "seed"))
+        source = game.problem
 
-    if isinstance(source, Problem):
-        _check_size(source)
-        problem = source
-        sequence = None
-        covered = f"all inputs of {problem_words(problem)}"
-    else:
-        game, covered = _fixed_sequence(source, whole(seed, "seed"))
-        problem = game.problem
-        sequence = game.requests
-        if isinstance(problem, OnlineProblem):
-            given = game.prediction if prediction is None else prediction
-            scope = SequenceScope(problem, (given,), max_requests=len(sequence))
-            return _general_frontier(GeneralInputs(scope, sequence), covered, False, timeout)
-        if prediction is None and game.prediction:
-            prediction = game.prediction
+    with Run(timeout, subject="the best algorithm on {}", problem=source) as run:
+        if isinstance(source, OnlineProblem):
+            return run.attempt(
+                _general_frontier, run, game, Narrowing(prediction, max_requests), deterministic
+            )
+        return run.attempt(_conflict_frontier, run, game, prediction)
 
+
+def _conflict_frontier(run: Run, game: Game | None, prediction: Any) -> Frontier:
+    problem = run.problem
+    if game is None:
+        _check_size(problem)
+    elif prediction is None and game.prediction:
+        prediction = game.prediction
     if prediction == "none":
         prediction = ()
     predicted = None if prediction is None else frozenset(backend_of(problem).checked_set(prediction))
-    inputs = Inputs(problem, predicted, sequence)
-    with DeadlinePool(timeout, 1) as pool:
-        best: Best = pool.run(best_randomized, Payload.of(inputs, "the problem"))
+    inputs = Inputs(problem, predicted, None if game is None else game.requests)
+    best = run.call(best_randomized, run.ship(inputs))
 
-    notes = (*reading_notes(None, randomized=True), "inputs with OPT = 0 have no ratio")
-    coverage = Coverage(covered, "by linear programming, confirmed in exact fractions", notes=notes)
-    curve = tuple(Point(*corner) for corner in best.corners)
-    return Frontier(coverage.words(), best.ratio, curve, best.hard_inputs, inputs)
+    run.randomized = True
+    games = games_on(problem, "all inputs of ") if game is None else _prefixes_of(game)
+    coverage = run.coverage(games, "by linear programming, confirmed in exact fractions")
+    return _frontier(run, best, coverage.noting("inputs with OPT = 0 have no ratio"), inputs=inputs)
 
 
-def _general_frontier(
-    inputs: GeneralInputs, covered: str, deterministic: bool, timeout: float | None
-) -> Frontier:
-    with DeadlinePool(timeout, 1) as pool:
-        found = trade_off(pool, inputs, covered, deterministic=deterministic)
-    return Frontier(
-        scope=found.coverage.words(),
-        ratio=found.best.ratio,
-        curve=tuple(Point(*corner) for corner in found.best.corners),
-        hard_inputs=found.best.hard_inputs,
+def _general_frontier(run: Run, game: Game | None, narrowing: Narrowing, deterministic: bool) -> Frontier:
+    if game is None:
+        inputs = GeneralInputs(SequenceScope.of(run.problem, *narrowing))
+    else:
+        given = game.prediction if narrowing.prediction is None else narrowing.prediction
+        scope = SequenceScope(run.problem, (given,), max_requests=len(game.requests))
+        inputs = GeneralInputs(scope, game.requests)
+
+    games = inputs.scope.games() if game is None else _prefixes_of(game)
+    best, coverage, why_no_curve = trade_off(run, inputs, games, deterministic=deterministic)
+    return _frontier(
+        run,
+        best,
+        coverage,
         inputs=inputs,
         deterministic=deterministic,
-        goal=inputs.scope.problem.goal,
-        why_no_curve=found.why_no_curve,
+        goal=run.problem.goal,
+        why_no_curve=why_no_curve,
+    )
+
+
+def _frontier(run: Run, best: Best, coverage: Coverage, **fields: Any) -> Frontier:
+    curve = tuple(Point(*corner) for corner in best.corners)
+    return Frontier(
+        coverage.words(),
+        best.ratio,
+        curve,
+        best.hard_inputs,
+        coverage=coverage,
+        timeout=run.pool.timeout,
+        **fields,
     )
 
 
@@ -219,20 +244,35 @@ class _Refuser(Algorithm):
         return False
 
 
-def _fixed_sequence(adversary: AdversaryLike, seed: int) -> tuple[Game, str]:
-    """Play one game to learn the adversary's sequence, and describe its prefixes."""
-    algorithm_coins, adversary_coins = seeded_coins(seed)
-    game = Match(_Refuser(), as_adversary(adversary)).run(algorithm_coins, adversary_coins)
-    # An adversary that has not looked at the algorithm in this game would send the same to any other.
-    if game.adaptivity != "oblivious":
-        raise AdvgameError(f"{game.adversary} is {game.adaptivity}, and a frontier needs a fixed sequence")
-    if len(game.requests) > MAX_SEQUENCE:
-        raise LimitReached(f"{game.adversary} sends more than the limit of {MAX_SEQUENCE:,} requests")
+def _longest_game(run: Run, seed: int) -> Game:
+    """Learn the adversary's sequence. For every fall of its coins it must send a prefix of that one."""
+    monitor = ExternalStateMonitor(run.player)
+    match = Match(_Refuser(), run.player)
+    longest = match.run(*seeded_coins(seed))
+    for _, game in all_games(match):
+        run.pool.check_time()
+        # An adversary that has not looked at the algorithm in this game would send the same to any other.
+        if game.adaptivity != "oblivious":
+            raise AdvgameError(
+                f"{game.adversary} is {game.adaptivity}, and a frontier needs a fixed sequence"
+            )
+        if len(game.requests) > MAX_SEQUENCE:
+            raise LimitReached(f"{game.adversary} sends more than the limit of {MAX_SEQUENCE:,} requests")
 
-    words = (
-        f"the prefixes of the {len(game.requests):,} requests of {game.adversary} "
-        f"on {problem_words(game.problem)}"
-    )
-    if coins_used(adversary_coins):
-        words += f", as its coins fall with the seed {seed}"
-    return game, words
+        shorter, longest = sorted((game, longest), key=lambda each: len(each.requests))
+        if _opening(shorter, len(shorter.requests)) != _opening(longest, len(shorter.requests)):
+            raise AdvgameError(
+                f"the coins of {game.adversary} decide what it predicts or sends, and a frontier needs "
+                "a fixed sequence. For one outcome, give the instance of a game"
+            )
+    monitor.check_all()
+    return longest
+
+
+def _opening(game: Game, length: int) -> object:
+    return problem_words(game.problem), game.prediction, game.requests[:length]
+
+
+def _prefixes_of(game: Game) -> Games:
+    lead = f"the prefixes of the {len(game.requests):,} requests of {game.adversary} on "
+    return Games(games_on(game.problem, lead).words, f"prefixes of {game.adversary}")

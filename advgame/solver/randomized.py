@@ -16,7 +16,6 @@ from ..problems.conflict.problem import Problem
 from ..problems.conflict.sets import Request, RequestSet
 from ..problems.conflict.universe import Universe
 from ..util.numbers import Number
-from ..workers.payload import Payload
 from .automaton import HoldingAutomaton
 from .exact_lp import Program, Row
 from .ratio_program import MAX_VARIABLES, Best, Input, RatioProgram
@@ -74,8 +73,7 @@ class Inputs:
         return self.prediction == set(requests)
 
 
-def best_randomized(payload: Payload) -> Best:
-    inputs: Inputs = payload.open()
+def best_randomized(inputs: Inputs) -> Best:
     program = RatioProgram(minimizes=False)
     for requests, profit in _expected_profits(program, inputs):
         program.add_input(requests, profit, inputs.opt(requests), is_predicted=inputs.is_predicted(requests))

@@ -10,7 +10,6 @@ from ..game.engine import score
 from ..problems.base import backend_of
 from ..problems.conflict.measures import measure_name
 from ..problems.conflict.position import Accept, ConflictPosition
-from ..workers.payload import Payload
 from .certificate_checker import check_certificate
 from .certificates import Certificate, Node, Scores
 
@@ -25,9 +24,8 @@ class Win(NamedTuple):
     prediction: int
 
 
-def quickest_win(payload: Payload, predictions: Sequence[int], budget: int) -> Win | None:
+def quickest_win(minimax: Minimax, predictions: Sequence[int], budget: int) -> Win | None:
     """Find the fewest requests that win within the budget, and the first prediction with which they do."""
-    minimax: Minimax = payload.open()
     best = None
     for prediction in predictions:
         if budget < 0:
@@ -49,9 +47,8 @@ def certificate_of(minimax: Minimax, win: Win, nodes: Sequence[Node]) -> Certifi
     )
 
 
-def checked_strategy(payload: Payload, win: Win) -> tuple[list[Node], list[Leaf]]:
+def checked_strategy(minimax: Minimax, win: Win) -> tuple[list[Node], list[Leaf]]:
     """Write the winning strategy out, and have the independent checker accept it."""
-    minimax: Minimax = payload.open()
     minimax.aim(win.prediction)
     writer = _Writer(minimax, win)
     writer.number_of(0, backend_of(minimax.problem).start_position())

@@ -36,14 +36,21 @@ def output_folder(
     folder.with_pages = with_pages
     KEEPERS.append(folder)
     try:
-        for pattern in writes:
-            check_writable(folder.path / pattern.replace("*", "any"))
-        for file in folder.matching(writes):
-            check_writable(file)
+        check_folder(out, writes)
         yield folder
         folder.clear_outdated([*writes, *clears])
     finally:
         KEEPERS.remove(folder)
+
+
+def check_folder(out: PathLike, writes: Sequence[str]) -> None:
+    """Refuse now what ``output_folder`` would refuse once the work is done."""
+    folder = OutputFolder(as_path(out))
+    for pattern in writes:
+        check_writable(folder.path / pattern.replace("*", "any"))
+    for file in folder.matching(writes):
+        check_writable(file)
+        folder.check(file)
 
 
 def announce(pages: Iterable[str]) -> None:

@@ -85,8 +85,9 @@ def is_watching() -> bool:
 
 def note_reads(paths: Iterable[str]) -> None:
     """Count files as read, for a reader that the hook cannot see."""
+    listed = list(paths)
     for watcher in _watchers:
-        watcher.update(paths)
+        watcher.update(listed)
 
 
 def was_read(path: str | os.PathLike[str]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 import os
 import pickle
 import time
@@ -42,6 +43,12 @@ def off_the_clock() -> Iterator[None]:
     finally:
         _last_beat = 0.0
         heartbeat()
+
+
+def tell(words: str, share: float | None = None) -> None:
+    """Say how far the running task is. It does nothing outside a worker."""
+    if _answers is not None:
+        wire.send(_answers, wire.PROGRESS + json.dumps([words, share]).encode())
 
 
 def _report_read(path: str) -> None:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import contextlib
-import os
+import math
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 from ..errors import LimitReached
 from ..util.limits import Progress, seconds_of
@@ -17,7 +16,6 @@ from .tasks import Outcome, Task
 from .watchdog import STALL_STATUS
 
 MEMORY_MB = 3072
-_OTHER_HASH_SEEDS = (1, 2, 3, 4, 5)  # an ordinary worker has the seed 0
 
 
 class OutOfTime(LimitReached):
@@ -42,7 +40,7 @@ class DeadlinePool(Pool):
         self.deadline = self.began + self.timeout
         self.advice = ""
         self._report = progress
-        self._doing: tuple[str, float | None] | None = None
+        self._doing: tuple[str, float | None] = ("checking", None)
         self._reported_at = self.began
         self._why_out_of_time = f"the time limit of {self.timeout:g} s ran out"
 
@@ -57,11 +55,21 @@ class DeadlinePool(Pool):
         return max(1, min(5, self.timeout / 4))
 
     def progress(self, words: str, share: float | None) -> None:
-        """Say what is being done. While one task takes long, this is said again every second."""
+        """Say what is being done."""
         self._doing = (words, share)
+        self._report_progress(words, share)
+
+    def _report_progress(self, words: str, share: float | None) -> None:
         self._reported_at = time.monotonic()
         if self._report is not None:
             self._report(words, share)
+
+    def _report_long_task(self) -> None:
+        """Pass on how far a worker is, and how much of the time is used."""
+        told = [worker.doing for worker in self._workers if worker.task is not None and worker.doing]
+        words, share = told[0] if told else self._doing
+        limit = f" of at most {self.timeout:g}" if math.isfinite(self.timeout) else ""
+        self._report_progress(f"{words}, after {self.seconds:.0f}{limit} s", share)
 
     def hurry(self, seconds: float, why: str) -> None:
         """Stop ``seconds`` after the beginning at the latest, because the whole scope is out of reach."""
@@ -82,16 +90,16 @@ class DeadlinePool(Pool):
             self.deadline = deadline
             self._why_out_of_time = why
 
-    def _check_time(self) -> None:
+    def check_time(self) -> None:
         if time.monotonic() > self.deadline:
             raise OutOfTime(f"{self._why_out_of_time}. {self.advice}".removesuffix(". "))
 
     def next(self) -> Outcome:
         """Return the next outcome if it is "ok". Raise the task's own error, or else ``LimitReached``."""
         while (outcome := self.wait()) is None:
-            self._check_time()
-            if self._doing is not None and time.monotonic() > self._reported_at + 1:
-                self.progress(*self._doing)
+            self.check_time()
+            if time.monotonic() > self._reported_at + 1:
+                self._report_long_task()
 
         if outcome.status == "error":
             raise outcome.value
@@ -102,24 +110,5 @@ class DeadlinePool(Pool):
         return outcome
 
     def submit(self, task: Task) -> None:
-        self._check_time()
+        self.check_time()
         super().submit(task)
-
-    def start(self, key: object, function: Callable[..., Any], *arguments: Any) -> None:
-        """Start a call, whose outcome will have this key."""
-        self.submit(Task(key, function, arguments))
-
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        """Make one call while nothing else is running, and return its result."""
-        return self.call(Task(None, function, arguments)).value
-
-    def under_other_hash_seeds(self, function: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
-        """Make one call in several processes that hash strings in other ways, and yield the results."""
-        seeds = set(_OTHER_HASH_SEEDS)
-        callers = os.environ.get("PYTHONHASHSEED", "")
-        if callers.isdecimal() and int(callers) != 0:
-            seeds.add(int(callers))
-
-        tasks = (Task(seed, function, arguments, tenant=seed, hash_seed=seed) for seed in sorted(seeds))
-        for outcome in self.imap(tasks):
-            yield outcome.value

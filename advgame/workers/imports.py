@@ -23,6 +23,7 @@ from importlib.machinery import FrozenImporter, ModuleSpec, PathFinder, SourceFi
 from pathlib import Path
 from types import CodeType, ModuleType
 
+from .draws import noting_draws
 from .ownership import is_users, is_users_file
 
 USER_MODULE = "advgame_user_"
@@ -186,7 +187,8 @@ class _Loader(SourceFileLoader):
         return compile(ast.fix_missing_locations(tree), self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
-        with _running_in(module.__name__.partition(".")[0]):
+        source = Path(self.path).read_bytes()
+        with _running_in(module.__name__.partition(".")[0]), noting_draws(vars(module), source):
             super().exec_module(module)
 
 

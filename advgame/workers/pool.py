@@ -62,6 +62,7 @@ class _Worker:
         self.deadline = math.inf
         self.sent_payloads: set[str] = set()
         self.read: set[str] = set()
+        self.doing: tuple[str, float | None] | None = None  # what the task has last said of its progress
         for loop in (self._read, self._write):
             threading.Thread(target=loop, daemon=True).start()
 
@@ -73,6 +74,8 @@ class _Worker:
                     self.deadline = time.monotonic() + _START_UP_SECONDS
                 elif message.startswith(wire.READ):
                     self.read.add(os.fsdecode(message.removeprefix(wire.READ)))
+                elif message.startswith(wire.PROGRESS):
+                    self.doing = json.loads(message.removeprefix(wire.PROGRESS))
                 elif message == wire.HEARTBEAT:
                     task = self.task
                     if task is not None:
@@ -102,6 +105,7 @@ class _Worker:
 
         # The task's own limit starts with the child's first heartbeat.
         self.task = task
+        self.doing = None
         self.deadline = time.monotonic() + _START_UP_SECONDS
         self.outbox.put(pack((task.function, arguments, contents, task.watched)))
 

@@ -6,17 +6,18 @@ import contextlib
 import os
 import signal
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from types import FrameType
 
 from ..errors import LimitReached, is_machinery
 from . import system
+from .ownership import is_users_file
 
 STALL_STATUS = 86  # the exit status of a worker whose player will not be stopped
 
 # The methods of a player that the framework calls. A new hook must be added here.
-_HOOKS = ("start", "decide", "attack", "state_key", "z3_model", "maybe")
+HOOKS = ("start", "decide", "attack", "state_key", "z3_model", "maybe")
 _GRACE_SECONDS = 2
 
 
@@ -27,51 +28,70 @@ class Stalled(BaseException):
 class _Watchdog:
     """Counts for how many seconds in a row the same call of a player has been running."""
 
-    def __init__(self, seconds: float, may_exit: bool) -> None:
+    def __init__(self, seconds: float, is_too_late: Callable[[], str] | None) -> None:
         self._seconds = seconds
-        self._may_exit = may_exit
+        self._is_too_late = is_too_late
+        self._outside = {frame for frame, _ in traceback.walk_stack(None)}
         self._call: FrameType | None = None
         self._ticks = 0
 
-    def tick(self, frame: FrameType | None) -> None:
-        call = _call_of_player(frame)
-        if call is None or call is not self._call:
-            self._call = call
+    def tick(self, innermost: FrameType | None) -> None:
+        stack = [frame for frame, _ in traceback.walk_stack(innermost)]
+        entered = [
+            frame
+            for caller, frame in pairwise(reversed(stack))
+            if is_machinery(caller.f_code.co_filename) and _is_users(frame) and frame not in self._outside
+        ]
+        self._count([frame for frame in entered if frame.f_code.co_name in HOOKS])
+        if self._is_too_late is not None and (why := self._is_too_late()):
+            for frame in filter(_is_users, stack):
+                if frame not in self._outside:
+                    raise Stalled(f"{why}; {frame.f_code.co_name} was at {_place(frame)}")
+
+    def _count(self, calls: list[FrameType]) -> None:
+        if not calls or calls[0] is not self._call:
+            self._call = calls[0] if calls else None
             self._ticks = 0
             return
 
         self._ticks += 1
-        if self._may_exit and self._ticks >= self._seconds + _GRACE_SECONDS:
+        if self._is_too_late is None and self._ticks >= self._seconds + _GRACE_SECONDS:
             os._exit(STALL_STATUS)  # the player has swallowed the exception
         if self._ticks >= self._seconds:
-            place = f"{call.f_code.co_filename}, line {call.f_lineno}"
-            raise Stalled(f"{call.f_code.co_name}() did not return within {self._ticks} s; it was at {place}")
+            name = calls[0].f_code.co_name
+            raise Stalled(f"{name}() did not return within {self._ticks} s; it was at {_place(calls[0])}")
+
+
+def _is_users(frame: FrameType) -> bool:
+    """Built-in and installed players count as users' code. Generated methods and Python's own do not."""
+    file = frame.f_code.co_filename
+    if is_machinery(file) or file.startswith("<attrs"):
+        return False
+    return frame.f_code.co_name in HOOKS or is_users_file(file)
+
+
+def _place(frame: FrameType) -> str:
+    return f"{frame.f_code.co_filename}, line {frame.f_lineno}"
 
 
 @contextlib.contextmanager
-def watchdog(seconds: float, *, in_worker: bool = True) -> Iterator[None]:
-    """End a call of a user's code that lasts ``seconds``, with a ``LimitReached`` that says where it was.
+def watchdog(seconds: float, is_too_late: Callable[[], str] | None = None) -> Iterator[None]:
+    """End a call of a player that lasts ``seconds``, with a ``LimitReached`` that says where it was.
 
-    Outside a worker, the process is never ended, and a timer that the program has set is left alone.
+    A worker is killed when time runs out, but the caller's own process is not. So there ``is_too_late``
+    gives the reason, once it is time, for ending any code of the user's. A program's own timer is left alone.
     """
-    if not in_worker and hasattr(signal, "getitimer") and signal.getitimer(signal.ITIMER_REAL)[0]:
+    has_timer = hasattr(signal, "getitimer") and signal.getitimer(signal.ITIMER_REAL)[0]
+    ticking = (
+        contextlib.nullcontext() if has_timer else system.every_second(_Watchdog(seconds, is_too_late).tick)
+    )
+    with stalls_as_limits(), ticking:
         yield
-        return
 
+
+@contextlib.contextmanager
+def stalls_as_limits() -> Iterator[None]:
     try:
-        with system.every_second(_Watchdog(seconds, may_exit=in_worker).tick):
-            yield
+        yield
     except Stalled as stall:
         raise LimitReached(str(stall)) from None
-
-
-def _call_of_player(innermost: FrameType | None) -> FrameType | None:
-    """Find the outermost frame in which the framework has called a player."""
-    stack = [frame for frame, _ in traceback.walk_stack(innermost)]
-    for caller, frame in pairwise(reversed(stack)):
-        leaves_framework = is_machinery(caller.f_code.co_filename) and not is_machinery(
-            frame.f_code.co_filename
-        )
-        if leaves_framework and frame.f_code.co_name in _HOOKS:
-            return frame
-    return None

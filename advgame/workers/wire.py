@@ -9,11 +9,12 @@ _LENGTH = struct.Struct("!Q")
 
 _MAX_BYTES = 2**33
 
-# Two messages from a child are about its time limit, and one goes on with the path of a file that it reads.
-# Any other is the answer to its task.
+# Two messages from a child are about its time limit, one goes on with the path of a file that it reads,
+# and one with how far it is. Any other is the answer to its task.
 HEARTBEAT = b""
 PAUSE = b"pause"
 READ = b"read "
+PROGRESS = b"progress "
 
 
 def send(stream: IO[bytes], message: bytes) -> None:

@@ -10,6 +10,7 @@ from advgame.check.deepening import IterativeDeepening
 from advgame.claims.claim import Claim
 from advgame.claims.scope import Scope
 from advgame.claims.subject import Subject
+from advgame.search.run import Run
 
 BOUND = "ALG >= OPT - eta"
 WHOLE_IF_FREE = "ALG == OPT or n > OPT"
@@ -51,12 +52,13 @@ def test_a_verdict_about_a_model_says_so_first_and_says_how_far_the_code_ran():
 
 
 def test_a_game_that_the_code_has_lost_counts_although_the_model_passes_a_larger_stage():
-    subject = Subject(Capped(), Scope.of(IntervalScheduling(3)), measures.eta, 60)
+    subject = Subject(Capped(), Scope.of(IntervalScheduling(3)), measures.eta)
     lost = subject.trial([], [(0, 2), (0, 1), (1, 2)])
     outcomes = [SimpleNamespace(key=1, value=(3, lost)), SimpleNamespace(key=2, value=None)]
-    pool = SimpleNamespace(size=2, imap=lambda tasks: outcomes)
-    pool.run = pool.progress = pool.cancel = lambda *arguments: None
-    assert IterativeDeepening(subject, pool).through_stages(Claim("ALG == OPT"), "model") is lost
+    run = Run(60, 2, algorithm=subject.algorithm)
+    run.pool.imap = lambda tasks: outcomes
+    run.call = lambda *arguments: None
+    assert IterativeDeepening(subject, run).through_stages(Claim("ALG == OPT"), "model") is lost
 
 
 def test_a_subclass_does_not_inherit_the_model():

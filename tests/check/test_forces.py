@@ -1,4 +1,5 @@
 import importlib
+import math
 import random
 import shutil
 import subprocess
@@ -30,7 +31,7 @@ from advgame.problems.conflict.z3_optimum import Z3Optimum
 def analysis_of(adversary, claim):
     """The worker's part of forces, to be run in this process."""
     contest = case_analysis.Contest(as_adversary(adversary), measures.eta)
-    return case_analysis.CaseAnalysis(contest, Claim(claim), trusting=False, seconds=600)
+    return case_analysis.CaseAnalysis(contest, Claim(claim), False, math.inf, 600)
 
 
 def leaves_of(adversary, claim):

@@ -164,7 +164,7 @@ def test_an_attribute_that_keeps_states_apart_is_named(extra):
 def test_one_graph_shows_whether_a_set_of_the_requests_seen_is_too_much(m, is_hopeless):
     player, _ = GROWING["a set"]
     scope = Scope.of(IntervalScheduling(m))
-    explorer = Explorer(Subject(player, scope, measures.eta, 60), list(scope.stages())[3])
+    explorer = Explorer(Subject(player, scope, measures.eta), list(scope.stages())[3])
     first = next(slices(explorer, BOUND))
     assert "self.extra" in first.advice
     assert first.is_hopeless == is_hopeless

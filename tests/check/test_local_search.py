@@ -18,13 +18,12 @@ from advgame.check.unbounded.pieces import HARD_PIECES, Piece
 from advgame.claims.claim import Claim
 from advgame.claims.scope import Scope
 from advgame.claims.subject import Subject
-from advgame.workers.payload import Payload
 
 BOUND = "ALG >= OPT - eta"
 
 
 def subject(algorithm, m, **narrowing):
-    return Subject(algorithm, Scope.of(IntervalScheduling(m), **narrowing), measures.eta, 60)
+    return Subject(algorithm, Scope.of(IntervalScheduling(m), **narrowing), measures.eta)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +44,7 @@ class Superstitious(Algorithm):
 
 def test_the_search_repeats_the_users_own_game():
     own = Instance(IntervalScheduling(38), [(0, 37), (37, 38)], [(0, 37), (37, 38)])
-    payload = Payload.of(subject(Superstitious(), 500, prediction="perfect"), "it")
+    payload = subject(Superstitious(), 500, prediction="perfect")
     trial = search_round(payload, Claim("ALG >= OPT - 3 or n > OPT"), "0", [own])
     assert (0, 37) in trial.requests
     assert trial.values.opt - trial.values.alg == 4

@@ -52,7 +52,7 @@ def test_a_randomized_algorithm_is_judged_by_its_expectation_and_the_scope_says_
 
 
 def test_the_scope_says_which_inputs_were_not_judged():
-    verdict = verify("trust", P3, "ALG/OPT >= 5", max_requests=0, workers=1)
+    verdict = verify("trust", P3, "ALG/OPT >= 0", max_requests=1, workers=1)
     assert "OPT = 0 are not judged" in verdict.scope
     assert "expectation" not in verdict.scope
 

@@ -18,8 +18,8 @@ def test_graphs_of_one_size_have_different_scopes(kind, size):
     path = networkx.path_graph(size)
     fork = networkx.path_graph(size - 1)
     fork.add_edge(1, size - 1)
-    assert Scope(kind(path)).words() != Scope(kind(fork)).words()
-    assert len(Scope(kind(path)).words()) < 250
+    assert Scope(kind(path)).games().words != Scope(kind(fork)).games().words
+    assert len(Scope(kind(path)).games().words) < 250
 
 
 def test_terminals_are_named():

@@ -12,7 +12,7 @@ from advgame.game.loading import as_algorithm
 def explorer_for(algorithm, problem, measure=measures.eta, earlier=None, **narrowing):
     """An explorer of the last stage, which has the whole scope."""
     scope = Scope.of(problem, **narrowing)
-    return Explorer(Subject(as_algorithm(algorithm), scope, measure, 60), list(scope.stages())[-1], earlier)
+    return Explorer(Subject(as_algorithm(algorithm), scope, measure), list(scope.stages())[-1], earlier)
 
 
 def slices(explorer, claim):

@@ -1,66 +1,40 @@
 """Checks of general problems without a worker process, and the textbook players that they are tried on."""
 
+import contextlib
 import math
-import pickle
-import time
 from fractions import Fraction
+from unittest import mock
 
-from advgame import Algorithm, OnlineProblem
+from advgame import Algorithm, OnlineProblem, verify, worst_case
 from advgame.check.sequences.product import SequenceSubject
-from advgame.check.sequences.search import Budget, search, search_in_worker
-from advgame.check.sequences.verdicts import SequenceCheck
-from advgame.check.worst_case import _worst_sequence
+from advgame.check.sequences.search import Budget, search
 from advgame.claims.claim import Claim
 from advgame.claims.sequence_scope import SequenceScope
 from advgame.game.loading import as_algorithm, load_measure
+from support.solving import without_workers
 
 
-class NoWorkers:
-    """Stands in for the pool. Growing states are given up on after ``patience`` seconds."""
-
-    timeout = math.inf
-    stall_seconds = 60
-
-    def __init__(self, patience):
-        self.began = time.monotonic()
-        self.patience = patience
-
-    def progress(self, words, share):
-        pass
-
-    def run(self, function, payload, *arguments):
-        if function is search_in_worker:
-            claim, _ = arguments
-            return search(fresh(payload), claim, Budget(math.inf, self.patience))
-        sample, more, *_ = arguments
-        return sample(fresh(payload), *more), False
-
-    def under_other_hash_seeds(self, function, *arguments):
-        return ()
+@contextlib.contextmanager
+def giving_up_after(patience):
+    """Run without workers. Growing states are given up on after so many seconds."""
+    budget = Budget(math.inf, patience)
+    with without_workers(), mock.patch("advgame.check.sequences.verdicts.Budget", lambda *_: budget):
+        yield
 
 
-def fresh(payload):
-    return pickle.loads(payload.content)
+def check(algorithm, problem, claim, *, patience=20, **options):
+    with giving_up_after(patience):
+        return verify(algorithm, problem, claim, **options)
 
 
-def check(algorithm, problem, claim, *, least=None, error=None, patience=20, **scope):
-    """Like ``verify``."""
-    games = SequenceScope.of(problem, **scope)
-    checking = SequenceCheck(as_algorithm(algorithm), games, load_measure(error), NoWorkers(patience))
-    return checking.verdict(Claim(claim, free=least))
-
-
-def worst(algorithm, problem, *, error=None, patience=20, **scope):
-    """Like ``worst_case``."""
-    games = SequenceScope.of(problem, **scope)
-    return _worst_sequence(as_algorithm(algorithm), games, load_measure(error), NoWorkers(patience))
+def worst(algorithm, problem, *, patience=20, **options):
+    with giving_up_after(patience):
+        return worst_case(algorithm, problem, **options)
 
 
 def findings(algorithm, problem, claim=None, *, patience=20, deadline=math.inf, **scope):
     """The worker's part alone, which is much quicker."""
-    subject = SequenceSubject(
-        as_algorithm(algorithm), SequenceScope.of(problem, **scope), load_measure(None), 60
-    )
+    subject = SequenceSubject(as_algorithm(algorithm), SequenceScope.of(problem, **scope), load_measure(None))
     return search(subject, claim and Claim(claim), Budget(deadline, patience))
 
 

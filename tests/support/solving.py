@@ -1,38 +1,34 @@
-"""Runs the solver's tasks in the test's own process, which is quicker, and lets a test plant faults."""
+"""Runs the tasks of a check in the test's own process, which is quicker, and lets a test plant faults."""
 
 import contextlib
-import importlib
-from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 
+from advgame.workers.deadline import DeadlinePool
+from advgame.workers.tasks import Outcome
 
-class InProcessPool(contextlib.AbstractContextManager):
-    """It has no clock, so a search that only a time limit would end must be given a horizon."""
 
-    seconds = 0.0
+class InProcessPool(DeadlinePool):
+    """It kills nothing, so a search that only a time limit would end must be given a horizon."""
 
-    def __init__(self, *limits):
-        pass
+    def call(self, task):
+        return Outcome(task.key, "ok", task.function(*task.arguments))
 
-    def __exit__(self, *error):
-        pass
+    def imap(self, tasks, ordered=False):
+        return map(self.call, tasks)
 
-    def progress(self, words, share):
-        pass
 
-    def at_most(self, seconds):
-        return contextlib.nullcontext()
-
-    def run(self, function, *arguments):
-        return function(*arguments)
-
-    def imap(self, tasks, ordered):
-        return [SimpleNamespace(value=task.function(*task.arguments)) for task in tasks]
+@contextlib.contextmanager
+def without_workers():
+    with (
+        mock.patch("advgame.search.run.DeadlinePool", InProcessPool),
+        mock.patch("advgame.workers.payload._opened", {}),
+    ):
+        yield
 
 
 @pytest.fixture
-def in_process(monkeypatch):
-    for name in ("solve", "frontier"):
-        monkeypatch.setattr(importlib.import_module(f"advgame.solver.{name}"), "DeadlinePool", InProcessPool)
-    monkeypatch.setattr("advgame.workers.payload._opened", {})
+def in_process():
+    with without_workers():
+        yield

@@ -3,6 +3,7 @@ import time
 import pytest
 
 from advgame.workers.deadline import DeadlinePool
+from advgame.workers.tasks import Task
 
 
 def test_progress_is_repeated_while_one_task_takes_long():
@@ -16,5 +17,6 @@ def test_progress_is_repeated_while_one_task_takes_long():
     with DeadlinePool(20, 1, stop_at_the_second_report) as pool:
         pool.progress("waiting", None)
         with pytest.raises(KeyboardInterrupt):
-            pool.run(time.sleep, 60)
-    assert told == ["waiting", "waiting"]
+            pool.call(Task(None, time.sleep, (60,)))
+    assert told[1].startswith("waiting, after ")
+    assert told[1].endswith(" of at most 20 s")

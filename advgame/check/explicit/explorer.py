@@ -27,13 +27,10 @@ from ...claims.scope import Stage
 from ...claims.subject import Subject
 from ...claims.trial import Goal, Trial
 from ...errors import Untrustworthy, diverged
-from ...introspection.external_state import ExternalStateMonitor
 from ...introspection.player_state import has_state_key
 from ...introspection.trust import Trust
 from ...problems.conflict.universe import Universe
 from ...util.bitsets import submasks
-from ...workers.payload import Payload
-from ...workers.watchdog import watchdog
 from .bitset_query import MAX_BITSET_REQUESTS, BitsetQuery
 from .graph_audit import GraphAudit
 from .graph_builder import GraphBuilder, Sharing
@@ -220,17 +217,14 @@ class Explorer:
         return diverged()
 
 
-# A worker keeps the explorer of its present stage between slices, by the key of the subject's payload.
-_explorers: dict[tuple[str, Stage], Explorer] = {}
+# A worker keeps the explorer of its present stage between slices. That keeps the subject, and its address.
+_explorers: dict[tuple[int, Stage], Explorer] = {}
 
 
-def explore(payload: Payload, stage: Stage, item: WorkItem, goal: Goal) -> SliceResult:
+def explore(subject: Subject, stage: Stage, item: WorkItem, goal: Goal) -> SliceResult:
     """Do one slice of work, in a worker process."""
-    subject: Subject = payload.open()
     gc.set_threshold(100_000)  # graphs are many small objects, and looking for cycles among them is slow
-    with watchdog(subject.stall_seconds):
-        if (payload.key, stage) not in _explorers:
-            ExternalStateMonitor(subject.measure)  # refuses a measure that is random
-            earlier = _explorers.popitem()[1] if _explorers else None
-            _explorers[payload.key, stage] = Explorer(subject, stage, earlier)
-        return _explorers[payload.key, stage].work(item, goal)
+    if (id(subject), stage) not in _explorers:
+        earlier = _explorers.popitem()[1] if _explorers else None
+        _explorers[id(subject), stage] = Explorer(subject, stage, earlier)
+    return _explorers[id(subject), stage].work(item, goal)

@@ -9,6 +9,7 @@ import attrs
 from ...claims.scope import Stage
 from ...claims.subject import Subject
 from ...claims.trial import Goal, Trial
+from ...search.run import Run
 from ...workers.deadline import DeadlinePool
 from ...workers.payload import Payload
 from .explorer import Explorer, SliceResult, WorkItem, explore
@@ -29,13 +30,12 @@ class StageResult:
     randomized: bool = False
 
 
-def explore_stage(
-    pool: DeadlinePool, payload: Payload, stage: Stage, goal: Goal, predictions: int
-) -> StageResult:
+def explore_stage(run: Run, payload: Payload, stage: Stage, goal: Goal, predictions: int) -> StageResult:
     """Check all of a stage's ``predictions``.
 
     The trial that is found is the first in the order of the search, so it does not depend on the workers.
     """
+    pool = run.pool
     total = StageResult()
     pending = [WorkItem((), ANY)]
     first: SliceResult | None = None
@@ -43,7 +43,7 @@ def explore_stage(
         while pending and pool.room:
             item = heapq.heappop(pending)
             if first is None or item.place < first.place:
-                pool.start(item.place, explore, payload, stage, item, goal)
+                pool.submit(run.task(item.place, explore, payload, stage, item, goal))
         if not pool.running:
             return total
 

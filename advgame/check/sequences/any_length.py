@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ...claims.claim import Claim
+from ...claims.coverage import NoGame
 from ...claims.least import refuse_as_harder
 from ...claims.linear import any_length_refusal, inequality_of
+from ...claims.worst_case import no_ratio
 from ...errors import AdvgameError, Discrepancy, LimitReached, Untrustworthy, clip
 from ...game.players import name_of
 from ...problems.general.opt_table import OptTable
@@ -17,7 +19,7 @@ from ...util.cycles import Edge, Form, Lasso, LeastConstant, Potential, shortest
 from ...util.numbers import Number, tidy
 from .certificate import Answer, PotentialCertificate, Tables, tables_to_data
 from .closure import ProductGraph
-from .findings import Findings, negative_opt, no_ratio
+from .findings import Findings, negative_opt
 from .potential_checker import check_potential
 from .product import Input, Product
 from .witnesses import MAX_MOVES, witness_of
@@ -189,6 +191,9 @@ class AnyLength:
         return ratio
 
     def _certify(self, claim: Claim, potential: Potential) -> None:
+        if claim.needs_opt and not any(opt for _, opt in self._graph.gains):
+            raise NoGame
+
         tables = self._confirm(claim, potential)
         with contextlib.suppress(AdvgameError):  # a problem that no file can hold is kept as a record instead
             self._findings.certificate = PotentialCertificate(tables_to_data(tables))

@@ -19,7 +19,8 @@ from ...game.engine import Match, seeded_coins
 from ...game.instance import Instance
 from ...introspection.player_state import has_state_key
 from ...problems.base import backend_of
-from ...problems.general.moves import action_key, spelled
+from ...problems.general.moves import action_key
+from ...problems.naming import spelled
 from .machine import FAULT, Call, Machine
 from .product import Input, Product, SequenceSubject
 

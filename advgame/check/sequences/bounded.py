@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from ...claims.claim import Values
 from ...errors import LimitReached
+from ...problems.base import refuse_better_than_opt
 from ...util.numbers import Number
+from ...workers.child import tell
 from .machine import FAULT
 from .product import Input, Product
 
@@ -50,6 +52,7 @@ class BoundedSearch:
         self._perfect = subject.scope.perfect
         self._uses_error = (uses_error or self._perfect) and subject.scope.has_error(subject.measure)
         self._repeats = product.backend.repeats
+        self._sign = 1 if product.backend.minimizes else -1
 
         # An input that reaches a node again, later, has nothing new ahead of it, and less room.
         self._merges_lengths = self._repeats and not self._uses_error and not uses_length
@@ -82,6 +85,7 @@ class BoundedSearch:
                     raise OutOfReach("the time limit ran out")
 
             self.finished = length if layer else longest
+            tell(f"inputs of up to {length} of {longest} requests are done", length / max(1, longest))
             if not layer:
                 return
             if self._merges_lengths:
@@ -90,7 +94,9 @@ class BoundedSearch:
 
     def _starts(self) -> Iterator[tuple[_Node, tuple[int, ...]]]:
         machine = self._product.machine
-        for prediction in range(len(machine.predictions)):
+        # A prediction that neither the algorithm nor the claim looks at changes nothing.
+        are_alike = machine.is_blind and not self._uses_error
+        for prediction in range(1 if are_alike else len(machine.predictions)):
             yield _Node(prediction, machine.start(prediction), self._product.work.start, 0, 0, 0), ()
 
     def _successors(self, layer: dict[_Node, tuple[int, ...]]) -> Iterator[tuple[_Node, tuple[int, ...]]]:
@@ -125,4 +131,7 @@ class BoundedSearch:
         if node.mix == FAULT:
             yield given, None
         else:
+            if self._sign * (node.alg - node.opt) < 0:
+                self._product.confirm_opt(arrivals, node.opt)
+                refuse_better_than_opt(self._product.backend.problem, node.alg, node.opt)
             yield given, Values(alg=node.alg, opt=node.opt, eta=error, m=0, n=len(arrivals))

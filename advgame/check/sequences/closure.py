@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sized
 
 from ...errors import LimitReached
 from ...util.cycles import Lasso, ScoreGraph
+from ...workers.child import tell
 from .machine import FAULT, Machine
 from .product import Input, Product
 
@@ -105,6 +106,7 @@ def _each_of(growing: Sized, patience: float, why_endless: Callable[[], str]) ->
 
         if time.process_time() > next_look:
             waiting = len(growing) - done
+            tell(f"{done:,} states are done, and {waiting:,} more are known")
             if waiting_before is not None and waiting >= waiting_before:
                 raise NeverCloses(f"{why_endless()}. {_LOOK_FURTHER}")
             waiting_before = waiting

@@ -49,10 +49,6 @@ class Findings:
     cycle: Witness | None = None
 
 
-def no_ratio() -> AdvgameError:
-    return AdvgameError("OPT is 0 on every input of this scope, so there is no ratio")
-
-
 def negative_opt(subject: SequenceSubject) -> AdvgameError:
     return AdvgameError(
         f"OPT is negative on some inputs of {subject.scope.problem}, where ALG / OPT does not say which is "

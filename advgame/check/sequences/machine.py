@@ -16,8 +16,8 @@ from ...game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
 from ...game.online_seat import OnlineSeat
 from ...game.players import Algorithm, name_of, seated
 from ...introspection.player_state import PlayerStates, SavedState, Unique, growth_of
-from ...problems.base import Action, backend_of
-from ...problems.general.moves import BadProblem, Option, is_hashable
+from ...problems.base import Action, BadProblem, backend_of
+from ...problems.general.moves import Option, is_hashable
 from ...util.numbers import Number, tidy
 
 FAULT = -1  # in place of a mix: the algorithm may have raised an exception or made an illegal move
@@ -64,15 +64,42 @@ class Step(NamedTuple):
     amount: Number
 
 
-class Machine:
-    """States, mixes, predictions and arrivals are all known by their places in the lists of those names."""
+class ReadsPrediction(Exception):
+    """The algorithm of a blind machine has looked at its up-front prediction."""
 
-    def __init__(self, template: Algorithm, scope: SequenceScope, *, use_state_key: bool) -> None:
+
+class _NotingSeat(OnlineSeat):
+    """A seat that notes whether the algorithm has read ``prediction``."""
+
+    __slots__ = ("given", "was_read")
+
+    @property
+    def prediction(self) -> Any:
+        self.was_read = True
+        return self.given
+
+    @prediction.setter
+    def prediction(self, given: Any) -> None:
+        self.given = given
+        self.was_read = False
+
+
+class Machine:
+    """States, mixes, predictions and arrivals are all known by their places in the lists of those names.
+
+    A *blind* machine runs the algorithm with the first prediction only, which stands for all. It raises
+    ``ReadsPrediction`` as soon as that could matter.
+    """
+
+    def __init__(
+        self, template: Algorithm, scope: SequenceScope, *, use_state_key: bool, is_blind: bool = False
+    ) -> None:
         self.arrivals = scope.arrivals()
         self.predictions = scope.predictions()
         self.states: list[State] = []
         self.mixes: list[Mix] = []
         self.has_tossed = False
+        self.is_blind = is_blind and len(self.predictions) > 1
         self._state_numbers: dict[Hashable, int] = {}
         self._mix_numbers: dict[Mix, int] = {}
         self._outcomes: dict[Call, list[Outcome] | None] = {}
@@ -82,7 +109,7 @@ class Machine:
         self._backend = backend_of(scope.problem)
         self._position = self._backend.start_position()
         self._coins = ScriptedCoins(Script())
-        self._seat = OnlineSeat(None, self._position, self._coins)
+        self._seat = _NotingSeat(None, self._position, self._coins)
         self._player: Any = None
         self._seated_state: int | None = None  # the state that the player is in, if that is known
 
@@ -94,6 +121,8 @@ class Machine:
             requests=shared,
             constants=[self._seat, self._position, self._coins],
             use_state_key=use_state_key,
+            # The verdict's assumption says that these count, and a player may have a state of its own.
+            always_counted=(_POSITION, _PREDICTION, "state"),
         )
 
     def start(self, prediction: int) -> int:
@@ -144,6 +173,8 @@ class Machine:
 
     def outcomes(self, call: Call) -> list[Outcome] | None:
         """Return the outcomes of a call, or None if one is a fault."""
+        if self.is_blind:
+            call = call._replace(prediction=0)
         if call not in self._outcomes:
             self._outcomes[call] = self._every_outcome(call)
         return self._outcomes[call]
@@ -182,6 +213,9 @@ class Machine:
         self.player_states.monitor.check_quick()
         if script.trouble is not None:
             raise script.trouble
+        sees_a_hint = call.before is not None and self._backend.hints is not None
+        if self.is_blind and self._seat.was_read and not sees_a_hint:
+            raise ReadsPrediction
         return option
 
     def _start(self, call: Call) -> Option:
@@ -208,10 +242,12 @@ class Machine:
         attributes = vars(self._player)
         attributes[_POSITION] = self._position.state
         # The next hint replaces this one before the algorithm can read it again.
-        attributes[_PREDICTION] = self._seat.prediction if self._backend.hints is None else None
+        attributes[_PREDICTION] = self._seat.given if self._backend.hints is None else None
 
     def _present_state(self, call: Call, script: Script) -> int:
         key = self.player_states.key(self._player)
+        if self.is_blind and self.player_states.use_state_key and self._seat.was_read:
+            raise ReadsPrediction
         position = self._position.state
         number = self._state_numbers.setdefault((key, position, call.prediction), len(self.states))
         if number == len(self.states):

@@ -14,8 +14,9 @@ from collections.abc import Iterable, Mapping
 from ...claims.linear import inequality_of
 from ...errors import Discrepancy
 from ...problems.base import backend_of
-from ...problems.general.moves import Option, State, action_key, checked_moves, shown
+from ...problems.general.moves import Option, State, action_key
 from ...problems.general.opt_checker import confirmed_growths
+from ...problems.naming import shown
 from ...util.numbers import Number, tidy
 from .certificate import Tables
 
@@ -121,7 +122,7 @@ class _Checker:
     def _option(self, position: State, request: int, action: object) -> Option:
         if (position, request) not in self._options:
             sent = self._tables.opt.requests[request]
-            self._options[position, request] = checked_moves(self._tables.problem, position, sent)
+            self._options[position, request] = backend_of(self._tables.problem).states.moves(position, sent)
         options = self._options[position, request]
         self._require(action_key(action) in options, "its algorithm makes an illegal move")
         return options[action_key(action)]

@@ -24,12 +24,11 @@ _SHORT_INPUT = 6  # requests
 
 @attrs.frozen
 class SequenceSubject:
-    """All that a worker needs to know of a check. One call of the algorithm may take ``stall_seconds``."""
+    """All that a worker needs to know of a check."""
 
     algorithm: Algorithm
     scope: SequenceScope
     measure: Measure
-    stall_seconds: float
 
 
 class Input(NamedTuple):
@@ -56,11 +55,13 @@ class Product:
         requests: The request of each arrival.
     """
 
-    def __init__(self, subject: SequenceSubject) -> None:
+    def __init__(self, subject: SequenceSubject, *, is_blind: bool = False) -> None:
         scope = subject.scope
         self.subject = subject
         self.backend = backend_of(scope.problem)
-        self.machine = Machine(subject.algorithm, scope, use_state_key=has_state_key(subject.algorithm))
+        self.machine = Machine(
+            subject.algorithm, scope, use_state_key=has_state_key(subject.algorithm), is_blind=is_blind
+        )
 
         # Finding what can be pruned takes time, which pays only on long inputs.
         is_long = scope.longest is None or (self.backend.repeats and scope.longest > _SHORT_INPUT)

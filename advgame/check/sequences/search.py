@@ -12,15 +12,16 @@ from functools import cache
 from typing import NamedTuple
 
 from ...claims.claim import Claim
+from ...claims.coverage import NoGame
+from ...claims.worst_case import no_ratio
 from ...errors import LimitReached
 from ...util.numbers import Number, tidy
-from ...workers.payload import Payload
-from ...workers.watchdog import watchdog
 from .any_length import AnyLength
 from .audit import audit_machines
 from .bounded import BoundedSearch, OutOfReach
 from .closure import NeverCloses, close_machines
-from .findings import Findings, negative_opt, no_ratio
+from .findings import Findings, negative_opt
+from .machine import ReadsPrediction
 from .product import Input, Product, SequenceSubject
 from .witnesses import witness_of
 
@@ -38,12 +39,6 @@ class Budget(NamedTuple):
     patience: float
 
 
-def search_in_worker(payload: Payload, claim: Claim | None, budget: Budget) -> Findings:
-    subject: SequenceSubject = payload.open()
-    with watchdog(subject.stall_seconds), _rare_collections():
-        return search(subject, claim, budget)
-
-
 @contextlib.contextmanager
 def _rare_collections() -> Iterator[None]:
     """Nearly all that a search makes stays alive, so looking through it for garbage is wasted time."""
@@ -57,9 +52,16 @@ def _rare_collections() -> Iterator[None]:
 
 def search(subject: SequenceSubject, claim: Claim | None, budget: Budget) -> Findings:
     """Decide the claim on the subject's scope. Without a claim, find the worst ratio."""
-    product = Product(subject)
+    with _rare_collections():
+        # Until the algorithm looks at its prediction, what it does for one it does for all.
+        with contextlib.suppress(ReadsPrediction):
+            return _search(Product(subject, is_blind=True), claim, budget)
+        return _search(Product(subject, is_blind=False), claim, budget)
+
+
+def _search(product: Product, claim: Claim | None, budget: Budget) -> Findings:
     findings = Findings()
-    longest = subject.scope.longest
+    longest = product.subject.scope.longest
     if longest is not None:
         _up_to(product, claim, findings, longest, budget.deadline, math.inf)
     else:
@@ -105,11 +107,13 @@ def _up_to(
 
     records = _Records(product)
     fails = cache(claim.fails) if claim is not None else None
+    are_skipped: set[bool] = set()
     try:
         for given, values in bounded.inputs(longest, deadline, max_nodes):
             if values is None or (fails is not None and fails(values)):
                 findings.breach = witness_of(product, given)
                 return
+            are_skipped.add(claim is not None and claim.skips(values))
             if claim is None:
                 records.note(given, values.alg, values.opt, values.eta)
     except OutOfReach as limit:
@@ -117,11 +121,12 @@ def _up_to(
             raise LimitReached(findings.why_unfinished or str(limit)) from None
         findings.why_unfinished = findings.why_unfinished or str(limit)
 
+    if all(are_skipped) and not findings.why_unfinished:
+        raise NoGame() if are_skipped else NoGame("no input has the error 0, so no prediction is perfect")
+
     findings.longest = bounded.finished
     if claim is None:
         records.report(findings, bounded.finished or 0)
-        if findings.ratio is None and not findings.why_unfinished:
-            raise no_ratio()
 
 
 def _can_group_by_error(product: Product, longest: int) -> bool:
@@ -176,6 +181,8 @@ class _Records:
         """Write down the worst inputs of the lengths that were finished."""
         by_error = {record.error: record for record in self._records if len(record.input.prefix) <= longest}
         worst_first = sorted(by_error.values(), key=lambda record: (-record.badness, record.error))
+        if not worst_first and not findings.why_unfinished:
+            raise no_ratio()
         if not worst_first:
             findings.so_far = "OPT is 0"
             return

@@ -76,7 +76,8 @@ def _threads(product: Product, given: Input) -> tuple[Thread, ...]:
         after: dict[int, list[_Strand]] = defaultdict(list)
         for state, waiting in strands.items():
             weight = sum(strand.weight for strand in waiting)
-            moves = product.work.table.moves(machine.states[state].position, product.requests[arrival])
+            table = product.work.table
+            moves = table.moves(table.states.find(machine.states[state].position), product.requests[arrival])
             choices = [action_key(move.action) for move in moves]
             for outcome in machine.answers(state, arrival) or ():
                 choice = choices.index(action_key(outcome.action))

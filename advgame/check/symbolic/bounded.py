@@ -20,8 +20,6 @@ from ...problems.conflict.measures import eta
 from ...rules.player import PlanRule, rule_followed
 from ...smt.formula import TRUE, Formula, Session
 from ...smt.unary import count, total
-from ...workers.payload import Payload
-from ...workers.watchdog import watchdog
 from .conformance import disagreement, model_decisions
 from .encoding import Abstraction, GameEncoding, KnownEnds, SymbolicEnds, constant
 
@@ -65,9 +63,8 @@ def _is_modelled_rule(algorithm: Algorithm) -> bool:
     return following is not None and following.table.is_closed
 
 
-def check_model(payload: Payload, shape: Shape, claim: Claim) -> tuple[int, Trial] | None:
+def check_model(subject: Subject, shape: Shape, claim: Claim) -> tuple[int, Trial] | None:
     """Return a length of the path and a counterexample on it, or None if the model meets the claim."""
-    subject: Subject = payload.open()
 
     def breaks_claim(encoding: GameEncoding) -> str:
         encoding.assume_legal()
@@ -81,8 +78,7 @@ def check_model(payload: Payload, shape: Shape, claim: Claim) -> tuple[int, Tria
             continue
         witness = _ask(subject, shape, Abstraction.EXACT, question)
         if witness is not None:
-            with watchdog(subject.stall_seconds):
-                return _replayed(subject, witness, claim)
+            return _replayed(subject, witness, claim)
     return None
 
 
@@ -96,8 +92,7 @@ def exact_formula(algorithm: Algorithm, scope: Scope, shape: Shape, claim: Claim
 def _ask(
     subject: Subject, shape: Shape, abstraction: Abstraction, question: Callable[[GameEncoding], str]
 ) -> _Witness | None:
-    with watchdog(subject.stall_seconds):
-        encoding = _encode(subject.algorithm, subject.scope, shape, abstraction)
+    encoding = _encode(subject.algorithm, subject.scope, shape, abstraction)
     encoding.formula.require(question(encoding))
 
     logic = "QF_IDL" if abstraction is Abstraction.EXACT else "QF_FD"

@@ -23,8 +23,6 @@ from ...problems.conflict.measures import eta
 from ...problems.conflict.problem import Problem
 from ...rules.terms import Encoding, Moment, Slot, text_of
 from ...smt.formula import TRUE, Formula
-from ...workers.payload import Payload
-from ...workers.watchdog import watchdog
 from .encoding import by_end, constant
 
 GAMES = 400
@@ -45,24 +43,22 @@ class _Sample(NamedTuple):
     pool: Sequence[Interval]
 
 
-def check_conformance(payload: Payload, intervals: int | None) -> None:
+def check_conformance(subject: Subject, intervals: int | None) -> None:
     """Raise ``Untrustworthy`` unless the model accepts exactly what the code accepts in every game drawn.
 
     ``intervals`` is their number on a path of any length, or None if the scope has a path of its own.
     """
-    subject: Subject = payload.open()
     chance = random.Random(0)
     if intervals is None:
         samples = _samples_on_one_path(subject.scope, chance)
     else:
         samples = _samples_on_any_path(subject.scope, intervals, chance)
 
-    with watchdog(subject.stall_seconds):
-        monitor = ExternalStateMonitor(subject.algorithm, subject.scope.problem)
-        for sample in samples:
-            if not _agree(subject.algorithm, sample, all_near=intervals is not None):
-                raise disagreement(sample.instance)
-        monitor.check_all()
+    monitor = ExternalStateMonitor(subject.algorithm, subject.scope.problem)
+    for sample in samples:
+        if not _agree(subject.algorithm, sample, all_near=intervals is not None):
+            raise disagreement(sample.instance)
+    monitor.check_all()
 
 
 def disagreement(instance: Instance) -> Untrustworthy:

@@ -7,9 +7,10 @@ from typing import Any
 
 import attrs
 
-from ...check.worst_case import WorstCase
 from ...claims.counterexample import Counterexample
+from ...claims.coverage import NOTHING, Coverage
 from ...claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from ...claims.worst_case import WorstCase
 from ...display import Displayed
 from ...formats.exports import latex_table, write_csv
 from ...util.files import PathLike, write_text
@@ -44,9 +45,14 @@ class Case:
         return UNKNOWN if self.result is None else FOUND
 
     @property
+    def coverage(self) -> Coverage:
+        """What was covered and how, as data."""
+        return getattr(self.result, "coverage", None) or NOTHING
+
+    @property
     def scope(self) -> str:
         """What was covered and how, in words."""
-        return "nothing" if self.result is None else self.result.scope
+        return self.coverage.words()
 
     @property
     def reason(self) -> str:

@@ -268,7 +268,7 @@ def _failure_on_longer_path(
             found = prove(template, claim, error=error, timeout=_PROOF_SECONDS).counterexample
             if found is not None and found.problem.m > problem.m:
                 return found
-    subject = Subject(template, Scope.of(problem), error, 1)
+    subject = Subject(template, Scope.of(problem), error)
     return failure_on_longer_path(subject, Claim(claim, parameter_values(template)))
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
+from ...claims.verdict import verdict_from_data
 from ...errors import AdvgameError
 from ...game.instance import Instance
 from ...problems.conflict.measures import MEASURES, Measure
@@ -62,7 +63,6 @@ class Grade:
         """The counterexample is scored again on the way, which needs the ``measure``. None leaves it out."""
         from ...claims.counterexample import Counterexample, counterexample_from_data
         from ...claims.reproducer import Expression
-        from ...claims.verdict import Verdict
 
         found = None
         if self.counterexample is not None and self.maker is not None and measure is not None:
@@ -77,14 +77,10 @@ class Grade:
                 parameters=read.parameters,
                 maker=Expression(code, tuple(imports)),
             )
-        return Verdict(
-            status=self.status,
+        return verdict_from_data(
+            attrs.asdict(self, recurse=False),
             subject=algorithm,
             claim=claim,
-            scope=self.scope,
-            method=self.method,
-            reason=self.reason,
-            assumptions=tuple(self.assumptions),
             seconds=self.seconds,
             counterexample=found,
         )

@@ -6,7 +6,7 @@ import random
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property, partial
-from itertools import combinations, islice
+from itertools import combinations
 from types import GeneratorType
 from typing import Any
 
@@ -14,14 +14,14 @@ from ...errors import AdvgameError, LimitReached, blame, clip
 from ...util.annotations import signature_of
 from ...util.bitsets import bits
 from ...util.numbers import whole
-from ..base import ProblemBackend, defining_class
+from ..base import MAX_LISTED_REQUESTS, ProblemBackend, defining_class, in_one_moment, is_ours
+from ..naming import order_key
 from .branch_and_bound import heaviest_independent_set
 from .position import BadRoute, ConflictPosition
 from .schedule import Schedule, position_of
-from .sets import Request, RequestSet, Route, Solution, SortedView, UncheckedSet, order_key, problem_of
+from .sets import Request, RequestSet, Route, Solution, SortedView, UncheckedSet, problem_of
 
 OPT_SECONDS = 60.0
-MAX_LISTED_REQUESTS = 1_000_000
 
 DEFAULT_RULES = {"revocable": False, "order": "any", "weight": "unit"}
 # The public methods that follow from requests, conflict and profit, but that a user may write too.
@@ -39,18 +39,9 @@ class ConflictBackend(ProblemBackend):
 
     is_builtin = False  # whether fast code has taken the place of requests, conflict and profit
     unordered = False  # whether (a, b) and (b, a) are one request
-
-    def __init__(self, problem: Any) -> None:
-        super().__init__(problem)
-        self._confirmed: set[Request] = set()
+    unnamed = tuple(DEFAULT_RULES)
 
     # Names
-
-    def describe(self) -> str:
-        return type(self.problem).__name__
-
-    def identity(self) -> object:
-        return str(self.problem)
 
     def rules(self) -> list[tuple[str, object]]:
         """The rules that differ from their defaults."""
@@ -67,11 +58,12 @@ class ConflictBackend(ProblemBackend):
     @cached_property
     def listed(self) -> dict[Request, Request]:
         """Every request in sorted order. Each maps to itself, so that an equal value finds its spelling."""
-        name = self.describe()
         if self.problem.order != "any":
-            raise AdvgameError(f"{name} sets the rule order, which only IntervalScheduling has")
+            raise AdvgameError(f"{self.describe()} sets the rule order, which only IntervalScheduling has")
+        return self.listing("requests", self.problem.requests(), self._in_order)
 
-        requests = list(islice(self.problem.requests(), MAX_LISTED_REQUESTS + 1))
+    def _in_order(self, requests: Sequence[Request]) -> dict[Request, Request]:
+        name = self.describe()
         if len(requests) > MAX_LISTED_REQUESTS:
             raise AdvgameError(f"{name} lists more than {MAX_LISTED_REQUESTS:,} requests")
         try:
@@ -104,6 +96,7 @@ class ConflictBackend(ProblemBackend):
         except AdvgameError:
             return request
 
+    @in_one_moment
     def checked_set(self, requests: Iterable[Request]) -> SortedView:
         """A user's collection of requests, as a set of canonical ones."""
         if type(requests) not in PLAIN_COLLECTIONS:
@@ -252,6 +245,10 @@ class ConflictBackend(ProblemBackend):
                 self.opt(RequestSet(self.problem, [requests[index] for index in bits(mask)]))
         self._confirmed = set(requests)
 
+    @cached_property
+    def _confirmed(self) -> set[Request]:
+        return set()
+
     def _stated_optimum(self, requests: SortedView) -> Solution:
         """What a user's ``optimum`` returns, if that is a feasible part of the requests."""
         answer = self._call_override("optimum", requests)
@@ -338,11 +335,6 @@ def _can_replace(member: Any, name: str) -> bool:
     except ValueError:
         pass  # A function that is written in C may have no signature.
     return True
-
-
-def is_ours(kind: type | None) -> bool:
-    """Whether a class is one of the framework's problems, and not a user's."""
-    return kind is not None and kind.__module__.startswith("advgame.problems.")
 
 
 def is_iterable(thing: object) -> bool:

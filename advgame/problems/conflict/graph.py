@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...errors import AdvgameError, clip
+from ..naming import order_key
 from .backend import BuiltInBackend
 from .problem import BuiltIn, Problem, check_flag, not_a_request, set_up
-from .sets import order_key
 
 if TYPE_CHECKING:
     import networkx

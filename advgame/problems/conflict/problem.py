@@ -5,11 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...errors import AdvgameError, NotApplicable, clip
-from ..base import BACKEND, backend_of, conflict_only, defining_class
-from .backend import DEFAULT_RULES, DERIVED_METHODS, OPT_SECONDS, BuiltInBackend, ConflictBackend, is_ours
+from ..base import BACKEND, AnyProblem, backend_of, conflict_only, defining_class, in_one_moment, is_ours
+from .backend import DEFAULT_RULES, OPT_SECONDS, BuiltInBackend, ConflictBackend
 from .schedule import Schedule
 from .sets import Request, Routed, Solution, SortedView, members_of, problem_of
 
@@ -19,7 +19,16 @@ _DEFINING_METHODS = ("conflict", "profit", "requests")
 _OTHER_RULES = {"revocable": True, "order": "sorted", "weight": "length"}
 
 
-class Problem:
+class _Uncached(cached_property[int]):
+    """It is worked out each time. Unlike a property, it lets a subclass assign a value of its own."""
+
+    if not TYPE_CHECKING:
+
+        def __get__(self, problem, kind=None):
+            return self if problem is None else self.func(problem)
+
+
+class Problem(AnyProblem):
     """An online problem in which requests are accepted as long as none conflict.
 
     A new problem says what its requests are and which conflict. It may also override ``profit``.
@@ -64,7 +73,7 @@ class Problem:
         """
         return 1
 
-    @cached_property
+    @_Uncached
     def m(self) -> int:
         """The size that claims call ``m``: the number of edges, or in a new problem of requests."""
         return backend_of(self).count()
@@ -85,6 +94,7 @@ class Problem:
         except (KeyError, TypeError):
             raise not_a_request(self, request, "requests() does not list it") from None
 
+    @in_one_moment
     def opt(self, requests: Iterable[Request], *, timeout: float = OPT_SECONDS) -> int:
         """The largest profit of a feasible subset of some requests. It is exact.
 
@@ -98,6 +108,7 @@ class Problem:
         """
         return backend_of(self).best_value(_keys_or_members(self, requests), timeout)
 
+    @in_one_moment
     def optimum(self, requests: Iterable[Request], *, timeout: float = OPT_SECONDS) -> Solution:
         """A solution that earns ``opt(requests)``. It is always the same one for the same set.
 
@@ -112,6 +123,7 @@ class Problem:
         checked = _keys_or_members(self, requests)
         return Solution(self, backend_of(self).solve(checked, time.monotonic() + timeout))
 
+    @in_one_moment
     def schedule(self, requests: Iterable[Request] = ()) -> Schedule:
         """A mutable feasible set, with the methods ``fits``, ``conflicts``, ``add`` and ``remove``.
 
@@ -159,14 +171,6 @@ class Problem:
         backend = backend_of(self)
         rules = [f"{rule}={str(value).lower()}" for rule, value in backend.rules()]
         return ",".join([backend.describe(), *rules])
-
-    def __setattr__(self, name: str, value: object) -> None:
-        super().__setattr__(name, value)
-        if name in DERIVED_METHODS or name in _DEFINING_METHODS:
-            vars(self).pop(BACKEND, None)  # it remembers what the old method said
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
 
     @cached_property
     def __advgame_backend__(self) -> ConflictBackend:

@@ -6,7 +6,6 @@ Players hold these sets, so their insides are private. The framework reads them 
 
 from __future__ import annotations
 
-import numbers
 from abc import ABCMeta
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
 from itertools import islice
@@ -40,19 +39,6 @@ class Rules(Protocol):
     def only_route(self, request: Request) -> Route: ...
 
     def checked_route(self, request: Request, route: Any) -> Route: ...
-
-
-def order_key(value: object) -> tuple[Any, ...]:
-    """A total order on labels of mixed types that does not depend on the hash seed."""
-    if isinstance(value, numbers.Real):
-        return (0, value)
-    if isinstance(value, str):
-        return (1, value)
-    if isinstance(value, tuple):
-        return (2, tuple(map(order_key, value)))
-    if isinstance(value, Set):
-        return (3, tuple(sorted(map(order_key, value))))
-    return (4, type(value).__name__, repr(value))
 
 
 class _ByInheritance(ABCMeta):

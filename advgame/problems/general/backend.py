@@ -9,29 +9,36 @@ import contextlib
 import copy
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import islice, product
 from types import MethodType
 from typing import Any, NoReturn, TypeAlias
 
 from ...errors import AdvgameError, LimitReached, clip
 from ...util.numbers import Number
-from ..base import Action, Foul, ProblemBackend, Request, conflict_only, defining_class
-from ..conflict.backend import MAX_LISTED_REQUESTS, is_ours
-from ..conflict.measures import MEASURES, Measure, apply_measure, eta, measure_name
-from ..conflict.sets import order_key
-from .moves import (
+from ..base import (
+    MAX_LISTED_REQUESTS,
+    Action,
     BadProblem,
+    Foul,
+    ProblemBackend,
+    Request,
+    conflict_only,
+    defining_class,
+    is_ours,
+)
+from ..conflict.measures import MEASURES, Measure, apply_measure, eta, measure_name
+from ..naming import order_key, shown
+from .moves import (
     Option,
     State,
+    States,
     action_key,
     blaming,
     checked_moves,
     exact_result,
     in_order,
     is_hashable,
-    shown,
 )
 from .optimum import best_totals
 from .position import OnlinePosition
@@ -90,18 +97,10 @@ class Choices:
 class OnlineBackend(ProblemBackend):
     """Works from a problem's public methods alone, and checks all that they return."""
 
-    # Names and rules
+    # Whether equal states are always alike, so that they need no keys. That is known only of our own.
+    has_plain_states = False
 
-    def describe(self) -> str:
-        settings = []
-        for name, value in vars(self.problem).items():
-            if isinstance(value, int | Fraction | str) and not name.startswith("_") and name != "initial":
-                settings.append(f"{name}={shown(value)}")
-        name = type(self.problem).__name__
-        return f"{name}({', '.join(settings)})" if settings else name
-
-    def identity(self) -> object:
-        return str(self.problem)
+    # Rules
 
     @cached_property
     def minimizes(self) -> bool:  # type: ignore[override]
@@ -128,12 +127,18 @@ class OnlineBackend(ProblemBackend):
             )
         return state
 
+    @cached_property
+    def states(self) -> States:
+        """All tables of one moment share these, so that they agree on which state is which."""
+        return States(self)
+
     # Requests, hints and predictions
 
     @cached_property
     def _requests(self) -> Choices:
         with blaming(self.problem, "requests()"):
-            return Choices(self.problem, "requests", self.problem.requests(), once=not self.repeats)
+            arrange = partial(Choices, self.problem, "requests", once=not self.repeats)
+            return self.listing(("requests", self.repeats), self.problem.requests(), arrange)
 
     @cached_property
     def _hints(self) -> Choices | None:

@@ -2,30 +2,25 @@
 
 from __future__ import annotations
 
-import enum
 import numbers
 import traceback
-from collections.abc import Hashable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
-from ...errors import AdvgameError, LimitReached, clip, is_machinery
+import attrs
+
+from ...errors import LimitReached, clip, is_machinery
 from ...util.numbers import Number, tidy
-from ..base import Action, Request, backend_of
-from ..conflict.sets import order_key
+from ..base import Action, BadProblem, Request, backend_of
+from ..naming import order_key, shown, spelled
 
 State: TypeAlias = Any
 
 MAX_MOVES = 1_000_000
-
-_MAX_WATCHED_STATES = 200_000
-_MAX_COMPARED_MOVES = 5000
-
-
-class BadProblem(AdvgameError):
-    """The problem's own code is at fault. No player is to blame, and no claim is refuted by it."""
 
 
 class Option(NamedTuple):
@@ -142,81 +137,65 @@ def is_hashable(value: object) -> bool:
     return True
 
 
-def spelled(value: object) -> str:
-    """Like ``repr``, but with sets in sorted order, so that the text does not depend on the hash seed."""
-    if isinstance(value, set | frozenset) and value:
-        return "{" + ", ".join(map(spelled, sorted(value, key=order_key))) + "}"
-    if isinstance(value, set | frozenset):
-        return "{}"
-    if type(value) is tuple:
-        parts = ", ".join(map(spelled, value))
-        return f"({parts},)" if len(value) == 1 else f"({parts})"
-    if isinstance(value, Fraction):
-        return str(value)
-    if isinstance(value, enum.Enum) and value.name:
-        return f"{type(value).__name__}.{value.name}"
-    return repr(value)
+@attrs.frozen(repr=False, cache_hash=True)
+class Twin:
+    """Stands for a state that equals an earlier one in Python, although code can tell the two apart."""
+
+    state: State
+    number: int
+
+    def __repr__(self) -> str:
+        return f"{spelled(self.state)} #{self.number}"
 
 
-def shown(value: object) -> str:
-    """A value in a message."""
-    return clip(spelled(value), 120)
+class States:
+    """The states of a problem, as OPT and the searches compare them.
 
-
-class EqualStates:
-    """Sees that a problem treats equal states alike, such as False and 0, or one set in two orders.
-
-    OPT and every search keep only one of two equal states. So wherever two of them print differently,
-    their moves are compared, for as long as a small budget lasts.
+    False equals 0, a set equals the same set in another order, and a dataclass may leave a field out of
+    ``==``. But ``moves`` can treat each such pair differently. So two states are one only if they have the
+    same key, as for the states of players, and a state that only equals a known one becomes a ``Twin``.
     """
 
-    def __init__(self, problem: Any) -> None:
-        self._backend = backend_of(problem)
-        self._budget = 0 if self._backend.is_builtin else _MAX_COMPARED_MOVES
-        initial = self._backend.initial
-        self._first = {initial: initial}
-        self._compared: set[str] = set()
+    def __init__(self, backend: Any) -> None:
+        from ...introspection.reachability import Reach
+        from ...introspection.value_keys import StateKeys
 
-    def watch(self, options: Iterable[Option]) -> None:
-        """Raise ``BadProblem`` if one of these moves leads to a state that differs from an equal one."""
-        waiting = [option.state for option in options]
-        while waiting and self._budget > 0 and len(self._first) < _MAX_WATCHED_STATES:
-            state = waiting.pop()
-            first = self._first.setdefault(state, state)
-            if first is state:
-                continue
+        self._problem = backend.problem
+        self._is_plain: bool = backend.has_plain_states
+        self._keys = StateKeys(Reach(None))
+        self._by_key: dict[Hashable, State] = {}
+        self._equals: Counter[State] = Counter()
+        self.find(backend.initial)  # It comes first, so it is never a twin.
 
-            text = repr(state)
-            if text not in self._compared and text != repr(first):
-                self._compared.add(text)
-                waiting += self._compare(first, state)
-
-    def _compare(self, first: State, second: State) -> list[State]:
-        """Return the states that follow these two, since the difference may show only there."""
-        following = []
-        for request in self._backend.requests:
-            one = self._outcomes(first, request)
-            other = self._outcomes(second, request)
-            if one != other:
-                raise BadProblem(
-                    f"in the problem {self._backend.problem}, the states {clip(repr(first), 120)} and "
-                    f"{clip(repr(second), 120)} are equal in Python, but moves() treats them differently on "
-                    f"the request {shown(request)}. Give one of them another value, such as None for False, "
-                    "and sort a set before you pick from it"
-                )
-
-            following += [state for state, _ in [*one, *other]]
-            self._budget -= 1 + len(one)
-            if self._budget <= 0:
-                break
-        return following
-
-    def _outcomes(self, state: State, request: Request) -> set[tuple[State, Number]]:
+    def key(self, state: State) -> Hashable:
+        """A value that two states share only if no code can tell them apart."""
+        if self._is_plain:
+            return state  # type: ignore[no-any-return]
         try:
-            options = checked_moves(self._backend.problem, state, request)
-        except BadProblem:
-            return set()  # no input may bring this request here, and if one does, it is reported then
-        return {(option.state, option.amount) for option in options.values()}
+            return self._keys.whole_key(state)
+        except ValueError as cause:
+            raise LimitReached(
+                f"the state {shown(state)} of {self._problem} holds {cause}, so it cannot be compared with "
+                "others. Build states from numbers, strings, tuples, frozensets and frozen dataclasses"
+            ) from None
+
+    def find(self, state: State) -> State:
+        """What stands for a state in tables."""
+        key = self.key(state)
+        if key not in self._by_key:
+            self._equals[state] += 1
+            number = self._equals[state]
+            self._by_key[key] = state if number == 1 else Twin(state, number)
+        return self._by_key[key]
+
+    def moves(self, state: State, request: Request) -> dict[Hashable, Option]:
+        """``checked_moves``, from and to what stands for states in tables."""
+        if self._is_plain:
+            return checked_moves(self._problem, state, request)
+        options = checked_moves(self._problem, state.state if type(state) is Twin else state, request)
+        return {
+            key: Option(action, self.find(after), amount) for key, (action, after, amount) in options.items()
+        }
 
 
 class MoveTable:
@@ -226,14 +205,13 @@ class MoveTable:
         self.problem = problem
         self.rows: dict[tuple[State, Request], tuple[Option, ...]] = {}
         self.size = 0  # the number of moves in all rows
-        self._equal_states = EqualStates(problem)
+        self.states: States = backend_of(problem).states
 
     def moves(self, state: State, request: Request) -> tuple[Option, ...]:
         """The options in the order of their actions."""
         row = self.rows.get((state, request))
         if row is None:
-            row = in_order(checked_moves(self.problem, state, request))
-            self._equal_states.watch(row)
+            row = in_order(self.states.moves(state, request))
             self.rows[state, request] = row
             self.size += len(row)
         return row

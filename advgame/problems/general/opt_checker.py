@@ -16,8 +16,9 @@ from typing import Any
 
 from ...errors import Discrepancy
 from ...util.numbers import Number
-from ..base import Request
-from .moves import State, checked_moves, shown
+from ..base import Request, backend_of
+from ..naming import shown
+from .moves import State
 from .opt_table import OptTable
 
 
@@ -55,7 +56,7 @@ class OptChecker:
         """Each move as the next state and a cost."""
         moves = self._known_moves.get((state, request))
         if moves is None:
-            options = checked_moves(self._problem, state, request).values()
+            options = backend_of(self._problem).states.moves(state, request).values()
             moves = [(option.state, self._sign * option.amount) for option in options]
             self._known_moves[state, request] = moves
         return moves

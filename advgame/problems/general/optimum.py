@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from ...errors import LimitReached
 from ...util.numbers import Number, tidy
 from ..base import Request
 from ..conflict.backend import OPT_SECONDS
-from .moves import EqualStates, Option, State, checked_moves
+from .moves import State, States, checked_moves
 
 if TYPE_CHECKING:
     from .backend import OnlineBackend
@@ -25,27 +25,28 @@ def best_totals(
     """Yield OPT after each request. Nothing is pruned, so this can confirm what a search has found."""
     sign = 1 if backend.minimizes else -1
     deadline = time.monotonic() + OPT_SECONDS
-    rows: dict[tuple[State, Request], tuple[Option, ...]] = {}
+    key_of = States(backend).key
+    rows: dict[tuple[Hashable, Request], list[tuple[Hashable, State, Number]]] = {}
     kept = 0
     tried = 0
-    equal_states = EqualStates(backend.problem)
 
-    costs: dict[State, Number] = {backend.initial: 0}
+    # Each state is known by its key, since equal states need not be alike.
+    best: dict[Hashable, tuple[Number, State]] = {key_of(backend.initial): (0, backend.initial)}
     for request in requests:
-        after: dict[State, Number] = {}
-        for state, cost in costs.items():
-            row = rows.get((state, request))
+        after: dict[Hashable, tuple[Number, State]] = {}
+        for key, (cost, state) in best.items():
+            row = rows.get((key, request))
             if row is None:
-                row = tuple(checked_moves(backend.problem, state, request).values())
-                equal_states.watch(row)
+                options = checked_moves(backend.problem, state, request).values()
+                row = [(key_of(target), target, sign * amount) for _, target, amount in options]
                 if kept < _MAX_KEPT_MOVES:
-                    rows[state, request] = row
+                    rows[key, request] = row
                     kept += len(row)
 
-            for _, target, amount in row:
-                total = cost + sign * amount
-                if target not in after or total < after[target]:
-                    after[target] = total
+            for target_key, target, step_cost in row:
+                total = cost + step_cost
+                if target_key not in after or total < after[target_key][0]:
+                    after[target_key] = total, target
 
             tried += len(row)
             is_over_budget = max_moves is not None and tried > max_moves
@@ -55,5 +56,5 @@ def best_totals(
                     f"{OPT_SECONDS:g} s. Use a shorter input or fewer states. Checks take OPT from the moves "
                     "alone, but play and tournaments can use a quicker opt(self, requests) of the problem"
                 )
-        costs = after
-        yield tidy(sign * min(costs.values()))
+        best = after
+        yield tidy(sign * min(cost for cost, _ in best.values()))

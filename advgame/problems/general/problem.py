@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...errors import AdvgameError, NotApplicable, clip
 from ...util.numbers import Number
-from ..base import BACKEND, Request, backend_of, conflict_only
-from ..conflict.problem import Problem
+from ..base import AnyProblem, Request, backend_of, conflict_only, in_one_moment
 from .backend import OnlineBackend
 
 P = TypeVar("P")
@@ -17,7 +16,7 @@ P = TypeVar("P")
 _CONFLICT_METHODS = ("conflict", "optimum", "profit", "schedule")
 
 
-class OnlineProblem:
+class OnlineProblem(AnyProblem):
     """An online problem in which each answer changes a state, and costs or earns an amount.
 
     A new problem defines ``requests`` and ``moves``. ALG is the sum of the amounts, and the adversary may
@@ -60,6 +59,7 @@ class OnlineProblem:
         """
         raise AdvgameError(f"the problem {type(self).__name__} must define moves(state, request)")
 
+    @in_one_moment
     def opt(self, requests: Iterable[Request]) -> Number:
         """The best total that the moves allow on an input, by dynamic programming over the states.
 
@@ -127,13 +127,6 @@ class OnlineProblem:
     def __repr__(self) -> str:
         return backend_of(self).describe()
 
-    def __setattr__(self, name: str, value: object) -> None:
-        super().__setattr__(name, value)
-        vars(self).pop(BACKEND, None)  # it remembers the old requests
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
     if not TYPE_CHECKING:
 
         def __getattr__(self, name):
@@ -150,7 +143,7 @@ class OnlineProblem:
 
 def check_any_problem(problem: object, name: str = "the problem") -> Any:
     """The value of the parameter ``name``, which must be a problem of either kind."""
-    if not isinstance(problem, Problem | OnlineProblem):
+    if not isinstance(problem, AnyProblem):
         raise AdvgameError(
             f"{name} must be a Problem such as IntervalScheduling(4), or an OnlineProblem, "
             f"not {clip(repr(problem))}"

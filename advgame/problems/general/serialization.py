@@ -15,10 +15,11 @@ from ...errors import AdvgameError, LimitReached
 from ...util.documents import plain
 from ...util.numbers import Number, exact, whole
 from ..base import Action, Request, backend_of, defining_class
+from ..naming import shown, spelled
 from .backend import Arrival, OnlineBackend
 from .built_in import KINDS, built_in
 from .built_in.base import words_of
-from .moves import MoveTable, Option, State, shown, spelled
+from .moves import MoveTable, Option, State
 from .problem import OnlineProblem
 
 MAX_SAVED_MOVES = 200_000
@@ -265,6 +266,8 @@ class SavedProblem(OnlineProblem):
 
 
 class _SavedBackend(OnlineBackend):
+    has_plain_states = True  # They only name the rows of a table.
+
     def describe(self) -> str:
         return str(self.problem.name)
 

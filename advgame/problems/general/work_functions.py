@@ -11,8 +11,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from ...util.numbers import Number, tidy
-from ..base import Request, backend_of
-from .moves import BadProblem, MoveTable, State
+from ..base import BadProblem, Request, backend_of
+from .moves import MoveTable, State
 
 # Pairs of the number of a state and a cost.
 Costs: TypeAlias = tuple[tuple[int, Number], ...]

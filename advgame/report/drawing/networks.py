@@ -15,7 +15,7 @@ from ...problems.base import backend_of
 from ...problems.conflict.disjoint_paths import DisjointPaths
 from ...problems.conflict.graph import graph_of
 from ...problems.conflict.matching import Matching
-from ...problems.conflict.sets import order_key
+from ...problems.naming import order_key
 from ..lanes import Lane
 from .canvas import label
 from .fates import FATES, marks_of

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from ...check.worst_case import WorstCase
+from ...claims.worst_case import WorstCase
 from ...experiments.sweeps.results import Sweep, SweepRow
 from ...experiments.tournaments.results import Results, run_of
 from ...experiments.tournaments.standings import Standing

@@ -21,10 +21,11 @@ from ...game.instance import Instance
 from ...problems.base import Request, backend_of
 from ...problems.conflict.measures import Measure
 from ...problems.general.backend import Arrival
-from ...problems.general.moves import MoveTable, Option, State, action_key, shown, spelled
+from ...problems.general.moves import MoveTable, Option, State, action_key
 from ...problems.general.opt_checker import OptChecker
 from ...problems.general.opt_table import OptTable
 from ...problems.general.work_functions import WorkFunctions
+from ...problems.naming import shown, spelled
 from ...util.cycles import Form
 from ...util.numbers import Number, tidy
 from .strategies import Attack, Policy

@@ -17,8 +17,9 @@ from typing import Any, NamedTuple
 from ...errors import LimitReached
 from ...problems.base import backend_of
 from ...problems.general.backend import Arrival
-from ...problems.general.moves import Option, State, shown
+from ...problems.general.moves import Option, State
 from ...problems.general.work_functions import MAX_PRUNED_STATES, WorkFunctions
+from ...problems.naming import shown
 from ...util.cycles import Form, Potential, ScoreGraph
 from ...util.numbers import Number, tidy
 from .strategies import Attack, Branch, Policy, Threat

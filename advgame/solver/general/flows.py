@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 from ...errors import AdvgameError, LimitReached
 from ...problems.base import Request, backend_of
 from ...problems.general.backend import Arrival
-from ...problems.general.moves import State, shown
+from ...problems.general.moves import State
+from ...problems.naming import shown
 from ...util.numbers import Number
-from ...workers.payload import Payload
 from ..exact_lp import Row
 from ..ratio_program import MAX_VARIABLES, Best, Corner, RatioProgram
 from .inputs import Input, InputGraph, arrivals_of
@@ -22,19 +22,19 @@ MAX_VARIABLES_OF_A_CURVE = 100_000
 Flow: TypeAlias = dict[State, list[int]]  # For each state, variables that add up to its probability.
 
 
-def best_ratio(payload: Payload, sequence: Sequence[Arrival] | None) -> Best:
+def best_ratio(setting: Setting, sequence: Sequence[Arrival] | None) -> Best:
     """Find the best ratio. No prediction or hint helps in the worst case, so one flow is enough."""
-    flows = _Flows(payload.open(), sequence, every_hint=False, limit=MAX_VARIABLES)
+    flows = _Flows(setting, sequence, every_hint=False, limit=MAX_VARIABLES)
     flows.add_algorithm(predictions=())
     return flows.program.best_ratio()
 
 
 def best_curve(
-    payload: Payload, sequence: Sequence[Arrival] | None, predictions: Sequence[Any], ratio: Number
+    setting: Setting, sequence: Sequence[Arrival] | None, predictions: Sequence[Any], ratio: Number
 ) -> list[Corner]:
     """Find the corners of the frontier. The algorithm has a flow of its own for each prediction."""
     limit = MAX_VARIABLES if len(predictions) == 1 else MAX_VARIABLES_OF_A_CURVE
-    flows = _Flows(payload.open(), sequence, every_hint=True, limit=limit)
+    flows = _Flows(setting, sequence, every_hint=True, limit=limit)
     for prediction in predictions:
         flows.add_algorithm([prediction])
     return flows.program.corners(ratio)

@@ -10,7 +10,6 @@ from ...claims.claim import Claim
 from ...problems.base import backend_of
 from ...util.cycles import Form
 from ...util.numbers import Number, tidy
-from ...workers.payload import Payload
 from ..constants import ratio_claim
 from .energy import Defence, EnergyGame, needed_rise
 from .strategies import Attack, Policy
@@ -32,8 +31,8 @@ class Ratios(NamedTuple):
     refutation: Refutation | None
 
 
-def best_ratios(payload: Payload, prediction: Any) -> Ratios:
-    return _RatioSearch(payload.open(), prediction).run()
+def best_ratios(setting: Setting, prediction: Any) -> Ratios:
+    return _RatioSearch(setting, prediction).run()
 
 
 class _RatioSearch:

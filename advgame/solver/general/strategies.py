@@ -12,8 +12,9 @@ from ...errors import NotApplicable
 from ...game.players import Adversary, Algorithm, seat_of
 from ...problems.base import Action, Request, backend_of
 from ...problems.general.backend import Arrival
-from ...problems.general.moves import MoveTable, Option, action_key, shown, spelled
+from ...problems.general.moves import Option, action_key, checked_moves, in_order
 from ...problems.general.problem import OnlineProblem
+from ...problems.naming import shown, spelled
 from ...util.numbers import Number
 
 
@@ -86,14 +87,12 @@ class TableAdversary(Adversary):
 
         threat = rows[self._attack.start]
         while threat is not None:
-            alg = position.total
-            if claim is not None and claim.fails(Values(alg=alg, opt=opt, eta=0, m=0)):
+            if claim is not None and claim.fails(Values(alg=position.total, opt=opt, eta=0, m=0)):
                 return
             yield threat.arrival
 
-            # Actions that lead to the same state for the same amount are alike, so any of them will do.
-            outcomes = [(option.state, alg + option.amount) for option in threat.options]
-            taken = outcomes.index((self.state, position.total))
+            actions = [action_key(option.action) for option in threat.options]
+            taken = actions.index(action_key(seat_of(self).last_action))
             opt += threat.growth
             threat = rows[threat.rows[taken]]
 
@@ -132,4 +131,6 @@ class TableAlgorithm(Algorithm):
 
         self.row = None
         best = min if backend.minimizes else max
-        return best(MoveTable(self.problem).moves(self.state, request), key=lambda move: move.amount).action
+        return best(
+            in_order(checked_moves(self.problem, self.state, request)), key=lambda move: move.amount
+        ).action

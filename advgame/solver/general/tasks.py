@@ -12,9 +12,9 @@ from ...claims.case_tree import Leaf
 from ...claims.claim import Claim, Values
 from ...claims.linear import any_length_refusal, inequality_of
 from ...claims.sequence_scope import SequenceScope
+from ...problems.base import Request, backend_of
 from ...problems.conflict.measures import Measure
 from ...problems.general.work_functions import WorkFunctions
-from ...workers.payload import Payload
 from .checker import StrategyChecker
 from .energy import Arena, Defence, EnergyGame
 from .inputs import arrivals_of
@@ -55,10 +55,9 @@ class Refutation(NamedTuple):
 
 
 def solve_bounded(
-    payload: Payload, claim: Claim, predictions: Sequence[Any], horizon: int, wants_policies: bool
+    setting: Setting, claim: Claim, predictions: Sequence[Any], horizon: int, wants_policies: bool
 ) -> Refutation | list[Policy]:
     """Find the shortest attack, with the first prediction that has it, or else a policy for each."""
-    setting: Setting = payload.open()
     arrivals = arrivals_of(setting.scope, every_hint=claim.uses_error)
     minimax = Minimax(setting.works, arrivals, claim, setting.measure)
     checker = setting.checker(every_hint=claim.uses_error)
@@ -80,8 +79,7 @@ def solve_bounded(
     return best._replace(leaves=checker.leaves(best.attack, claim))
 
 
-def solve_any_length(payload: Payload, claim: Claim, prediction: Any) -> Refutation | list[Policy]:
-    setting: Setting = payload.open()
+def solve_any_length(setting: Setting, claim: Claim, prediction: Any) -> Refutation | list[Policy]:
     form, _, is_strict, _ = inequality_of(claim)
     # Such a claim has been multiplied by OPT, which must not change its meaning.
     if claim.needs_opt and (form.constant < 0 or not setting.arena.has_plain_ratios()):
@@ -100,3 +98,24 @@ def solve_any_length(payload: Payload, claim: Claim, prediction: Any) -> Refutat
 def until_it_fails(attack: Attack, claim: Claim, checker: StrategyChecker) -> Refutation:
     attack = attrs.evolve(attack, until=claim.text)
     return Refutation(attack, checker.leaves(attack, claim))
+
+
+def has_nonzero_opt(setting: Setting) -> bool:
+    """Whether OPT is other than 0 on any input of the scope."""
+    scope = setting.scope
+    repeats = backend_of(scope.problem).repeats
+    layer: set[tuple[int, frozenset[Request]]] = {(setting.works.start, frozenset())}
+    seen = set(layer)
+    length = 0
+    while layer and length != scope.longest:
+        after = set()
+        for function, spent in layer:
+            for request in set(scope.requests) - spent:
+                growth = setting.works.step(function, request)
+                if growth.amount != 0:
+                    return True
+                after.add((growth.after, spent if repeats else spent | {request}))
+        layer = after - seen
+        seen |= after
+        length += 1
+    return False

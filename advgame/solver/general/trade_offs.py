@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...claims.coverage import Coverage, reading_notes
+from ...claims.coverage import Coverage, Games
 from ...claims.sequence_scope import SequenceScope
-from ...errors import AdvgameError, LimitReached
+from ...errors import AdvgameError, LimitReached, Untrustworthy
 from ...game.engine import Match
 from ...game.expectation import all_games, average
 from ...game.instance import Instance
@@ -20,12 +20,13 @@ from ...game.players import Algorithm
 from ...problems.base import backend_of
 from ...problems.conflict.measures import eta
 from ...problems.general.backend import Arrival
+from ...problems.general.problem import OnlineProblem
+from ...search.run import Run
 from ...util.numbers import Number, tidy
-from ...workers.deadline import DeadlinePool
 from ..constants import best_ratio_of, or_unbounded, ratio_claim
 from ..ratio_program import Best, Corner
 from .flows import best_curve, best_ratio
-from .verdicts import GeneralSolver
+from .verdicts import OnlineSolver
 
 NO_PREDICTION = "without a prediction there is no consistency"
 MAX_GAMES_OF_A_POINT = 200_000
@@ -39,6 +40,10 @@ class GeneralInputs:
 
     scope: SequenceScope
     sequence: tuple[Arrival, ...] | None = None
+
+    @property
+    def problem(self) -> OnlineProblem:
+        return self.scope.problem
 
     @property
     def has_predictions(self) -> bool:
@@ -89,7 +94,7 @@ class TradeOff(NamedTuple):
     why_no_curve: str = NO_PREDICTION
 
 
-def trade_off(pool: DeadlinePool, inputs: GeneralInputs, covered: str, *, deterministic: bool) -> TradeOff:
+def trade_off(run: Run, inputs: GeneralInputs, covered: Games, *, deterministic: bool) -> TradeOff:
     if inputs.scope.longest is None:
         raise AdvgameError(
             f"a frontier covers inputs up to a length, so on {inputs.scope.problem} it needs max_requests "
@@ -100,14 +105,16 @@ def trade_off(pool: DeadlinePool, inputs: GeneralInputs, covered: str, *, determ
             "a frontier covers perfect predictions and others alike; give one prediction, or none"
         )
 
-    solver = GeneralSolver(pool, inputs.scope, None)
+    solver = OnlineSolver(run, inputs.scope)
     if deterministic:
         method = "by game searches, with each strategy confirmed by an independent checker"
-        return TradeOff(_staircase(solver, inputs), Coverage(covered, method, solver.assumptions()))
+        coverage = run.coverage(covered, method)
+        return TradeOff(_staircase(solver, inputs), coverage)
 
     method = "by linear programming, confirmed in exact fractions"
-    coverage = Coverage(covered, method, solver.assumptions(), reading_notes(None, randomized=True))
-    best: Best = pool.run(best_ratio, solver.payload, inputs.sequence)
+    run.randomized = True
+    coverage = run.coverage(covered, method)
+    best: Best = run.call(best_ratio, solver.payload, inputs.sequence)
     if best.ratio == math.inf:
         return TradeOff(best, coverage, "no algorithm is robust, so there is no trade-off")
     if not inputs.has_predictions:
@@ -115,20 +122,24 @@ def trade_off(pool: DeadlinePool, inputs: GeneralInputs, covered: str, *, determ
 
     try:
         predictions = solver.predictions(uses_error=True)
-        corners = pool.run(best_curve, solver.payload, inputs.sequence, predictions, best.ratio)
+        corners = run.call(best_curve, solver.payload, inputs.sequence, predictions, best.ratio)
+    except Untrustworthy:
+        raise
     except LimitReached as limit:
         # The ratio needs one flow and the curve one for each prediction, so the ratio is worth keeping.
         why = f"consistency was not computed, since {limit}; give one prediction, or fewer requests"
-        return TradeOff(best, attrs.evolve(coverage, notes=(*coverage.notes, why)), why)
+        return TradeOff(
+            best, attrs.evolve(coverage, games=coverage.games.limited("no consistency")).noting(why), why
+        )
     return TradeOff(best._replace(corners=corners), coverage, "no input with a ratio has the error 0")
 
 
-def _staircase(solver: GeneralSolver, inputs: GeneralInputs) -> Best:
+def _staircase(solver: OnlineSolver, inputs: GeneralInputs) -> Best:
     """Find the best consistency at the best robustness, then the best robustness that allows a better one."""
     minimizes = solver.backend.minimizes
 
     def best(claim: str, start: Number = 1) -> Number | None:
-        return best_ratio_of(solver.decide, minimizes=minimizes, claim=claim, start=start).constant
+        return best_ratio_of(solver, claim, start).constant
 
     robustness = best("{}")
     ratio: Any = or_unbounded(robustness, minimizes=minimizes)

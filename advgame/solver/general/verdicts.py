@@ -4,55 +4,45 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import attrs
 
 from ...claims.claim import Claim
-from ...claims.coverage import Coverage, measure_assumptions, reading_notes
+from ...claims.coverage import Coverage, Games, NoGame
 from ...claims.linear import inequality_of
-from ...claims.scope import problem_words
+from ...claims.scope import every_deterministic_algorithm
 from ...claims.sequence_scope import SequenceScope
-from ...claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
+from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import AdvgameError, LimitReached
-from ...game.loading import load_measure
-from ...introspection.stale_code import SameCodeGuard
 from ...problems.base import backend_of
-from ...problems.conflict.measures import MeasureLike
-from ...workers.deadline import DeadlinePool
+from ...search.questions import Narrowing
+from ...search.run import Run
 from ...workers.payload import Payload
-from ...workers.tasks import Task
-from ..constants import BestConstant, BestRatio, Decision, as_ratio, or_unbounded, ratio_claim
+from ..constants import BestConstant, Decision, Solver, as_ratio, or_unbounded, ratio_claim
 from .minimax import MAX_HORIZON
 from .ratios import Ratios, best_ratios
 from .strategies import Playbook, Policy, TableAdversary, TableAlgorithm
-from .tasks import Refutation, Setting, solve_any_length, solve_bounded
+from .tasks import Refutation, Setting, has_nonzero_opt, solve_any_length, solve_bounded
 
 _SECONDS_FOR_A_BOUNDED_GAME = 3
 _BATCHES = 8
 _LEAST_BATCH = 32  # predictions
 _ADVICE = "Give max_requests (--max-requests) to bound the game"
-_PURE_PROBLEM = "the problem's methods depend on nothing but their arguments, and treat equal states alike"
 
 
-class GeneralSolver:
-    """Decides one claim after another on the same games."""
-
-    def __init__(self, pool: DeadlinePool, scope: SequenceScope, error: MeasureLike) -> None:
-        if scope.perfect:
-            raise AdvgameError("solve has no perfect predictions; write the claim as: eta > 0 or ...")
-        self.pool = pool
-        self.scope = scope
-        self.measure = load_measure(error)
-        self.backend = backend_of(scope.problem)
-        self.backend.check_measure(self.measure)
-        self._finished: int | None = None  # the longest horizon within which no adversary breaks the claim
+class OnlineSolver(Solver):
+    def __init__(self, run: Run, scope: SequenceScope | Narrowing) -> None:
+        super().__init__(run)
+        self.pool = run.pool
+        self.scope = SequenceScope.of(run.problem, *scope) if isinstance(scope, Narrowing) else scope
+        self.backend = backend_of(self.scope.problem)
+        self.backend.check_measure(run.measure)
 
     @cached_property
     def payload(self) -> Payload:
-        guarded = SameCodeGuard(Setting(self.scope, self.measure), self.scope.problem, self.measure)
-        return Payload.of(guarded, "the problem or the error measure")
+        return self.run.ship(Setting(self.scope, self.run.measure))
 
     def predictions(self, *, uses_error: bool) -> list[Any]:
         """List those to solve. A prediction matters only through the error, which sees none beside hints."""
@@ -62,22 +52,18 @@ class GeneralSolver:
             return list(self.scope.given)
         return [next(self.backend.predictions())]
 
-    def decide(self, claim: Claim) -> Decision:
-        claim.check_fits(self.scope.problem)
-        self._finished = None
-        try:
-            found = self._solve(claim)
-        except LimitReached as limit:
-            covered = "nothing"
-            if self._finished is not None:
-                covered = f"no adversary wins with at most {self._finished} requests on {self.scope.problem}"
-            return Decision(self._verdict(UNKNOWN, claim, Coverage(covered), reason=str(limit)), ends=())
-
+    def solve(self) -> Decision:
+        claim = self.run.claim
+        found = self._solve(claim)
         if isinstance(found, Refutation):
             return Decision(self._refuted(claim, found), found.ends)
+        if claim.needs_opt and not self.run.call(has_nonzero_opt, self.payload):
+            raise NoGame
         return Decision(self._holds(claim, found), ends=())
 
-    def best_on_any_length(self, *, ratio: bool) -> BestRatio:
+    def best(self, *, ratio: bool) -> BestConstant:
+        if self.scope.longest is not None:
+            return super().best(ratio=ratio)
         if not ratio:
             raise AdvgameError(
                 "the constant of η can be found only on inputs up to a length, so give max_requests "
@@ -87,7 +73,7 @@ class GeneralSolver:
         [prediction] = self.predictions(uses_error=False)
         self.pool.progress("solving the game on inputs of any length", None)
         try:
-            found: Ratios = self.pool.run(best_ratios, self.payload, prediction)
+            found: Ratios = self.run.call(best_ratios, self.payload, prediction)
         except LimitReached as limit:
             raise LimitReached(f"{limit}. {_ADVICE}") from None
 
@@ -116,7 +102,7 @@ class GeneralSolver:
         [prediction] = self.predictions(uses_error=False)
         try:
             self.pool.progress("solving the game on inputs of any length", None)
-            found: Refutation | list[Policy] = self.pool.run(
+            found: Refutation | list[Policy] = self.run.call(
                 solve_any_length, self.payload, claim, prediction
             )
             return found
@@ -141,10 +127,14 @@ class GeneralSolver:
         predictions = self.predictions(uses_error=claim.uses_error)
         size = max(_LEAST_BATCH, len(predictions) // _BATCHES)
         tasks = (
-            Task(
+            self.run.task(
                 first,
                 solve_bounded,
-                (self.payload, claim, predictions[first : first + size], horizon, wants_policies),
+                self.payload,
+                claim,
+                predictions[first : first + size],
+                horizon,
+                wants_policies,
             )
             for first in range(0, len(predictions), size)
         )
@@ -153,62 +143,45 @@ class GeneralSolver:
         refutations = [result for result in results if isinstance(result, Refutation)]
         if refutations:
             return min(refutations, key=lambda refutation: refutation.length or 0)
-        self._finished = horizon
+        finished = Games(f"no adversary wins with at most {horizon} requests on {self.scope.problem}")
+        self.run.finished = partial(Coverage, finished)
         return [policy for policies in results for policy in policies]
 
     def _holds(self, claim: Claim, policies: Sequence[Policy]) -> Verdict:
-        method = "by a complete game search, with its algorithm confirmed"
-        coverage = self._coverage(claim, self._games_words(claim), method)
+        self.run.claim = claim
+        method = "by a complete game search, with its algorithm confirmed by an independent checker"
         horizon = self.scope.max_requests
-        if horizon is not None and (self.backend.repeats or horizon < self.backend.count()):
-            coverage = attrs.evolve(coverage, notes=("this says nothing of longer inputs", *coverage.notes))
+        is_cut_short = horizon is not None and (self.backend.repeats or horizon < self.backend.count())
+        notes = ["this says nothing of longer inputs"] if is_cut_short else []
 
         algorithm = TableAlgorithm(self.scope.problem, Playbook(policies, claim.uses_error))
-        return self._verdict(HOLDS, claim, coverage, algorithm=algorithm)
+        return self.run.verdict(
+            HOLDS, self.run.coverage(self._games(claim), method, notes=notes), algorithm=algorithm
+        )
 
     def _refuted(self, claim: Claim, found: Refutation) -> Verdict:
+        self.run.claim = claim
         reason = "an adversary breaks the claim in every game"
         if found.length is not None:
             reason = f"an adversary breaks the claim with at most {found.length} requests; "
-            reason += f"none does with fewer, in {self._games_words(claim)}"
+            reason += f"none does with fewer, in {self._games(claim).words}"
         elif found.leaves:
             longest = max(len(leaf.requests) for leaf in found.leaves)
             reason = f"an adversary breaks the claim with at most {longest} requests"
         if not found.leaves:
             reason += "; its case tree is too large to list"
 
-        games = f"every deterministic algorithm on {problem_words(self.scope.problem)}"
-        return self._verdict(
+        method = "by a game search, with its adversary confirmed by an independent checker"
+        return self.run.verdict(
             REFUTED,
-            claim,
-            self._coverage(claim, games, "by a game search, with its adversary confirmed"),
+            self.run.coverage(every_deterministic_algorithm(self.scope.problem), method),
             reason=reason,
             adversary=TableAdversary(self.scope.problem, found.attack),
             leaves=tuple(found.leaves),
         )
 
-    def _games_words(self, claim: Claim) -> str:
+    def _games(self, claim: Claim) -> Games:
         """Name the predictions only where they matter, since they may be too many to list."""
         if claim.uses_error and self.backend.hints is None:
-            return self.scope.words()
-        return attrs.evolve(self.scope, given=(None,)).words()
-
-    def assumptions(self) -> tuple[str, ...]:
-        own = () if self.backend.is_builtin else (_PURE_PROBLEM,)
-        return (*own, *measure_assumptions(self.measure))
-
-    def _coverage(self, claim: Claim, games: str, method: str) -> Coverage:
-        method += " by an independent checker"
-        return Coverage(games, method, self.assumptions(), reading_notes(claim, self.measure))
-
-    def _verdict(self, status: str, claim: Claim, coverage: Coverage, **details: Any) -> Verdict:
-        return Verdict(
-            status=status,
-            subject=f"the best deterministic algorithm on {self.scope.problem}",
-            claim=claim.text,
-            scope=coverage.words(),
-            assumptions=coverage.assumptions,
-            method="game search",
-            seconds=self.pool.seconds,
-            **details,
-        )
+            return self.scope.games()
+        return attrs.evolve(self.scope, given=(None,)).games()

@@ -71,7 +71,7 @@ def test_a_counterexample_must_break_the_claim_again():
         def decide(self, request):
             return count() > 0
 
-    subject = Subject(RejectsOnce(), Scope.of(P2), measures.eta, 60)
+    subject = Subject(RejectsOnce(), Scope.of(P2), measures.eta)
     trial = subject.trial([], [(0, 1)])
     with pytest.raises(Untrustworthy, match=DIVERGED):
         subject.smallest(trial, Claim("ALG == OPT"))

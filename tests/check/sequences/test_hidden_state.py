@@ -5,7 +5,6 @@ import pickle
 import random
 
 import pytest
-from support import sequences
 from support.sequences import Stamps, Steps, check, paging
 
 from advgame import AdvgameError, Algorithm, LimitReached, OnlineProblem, verify
@@ -13,6 +12,7 @@ from advgame.check.sequences import product
 from advgame.check.sequences.machine import Machine
 from advgame.claims.sequence_scope import SequenceScope
 from advgame.problems.general.work_functions import WorkFunctions
+from advgame.workers.payload import Payload
 
 PERFECT = "ALG <= OPT"
 SCOPES = [{}, {"max_requests": 40}]
@@ -94,11 +94,11 @@ def test_the_caller_must_have_the_player_that_the_worker_checked(monkeypatch, cl
             return self.answer
 
     def altered(payload):
-        subject = pickle.loads(payload.content)
-        subject.algorithm.answer = False
-        return subject
+        guarded = pickle.loads(payload.content)
+        guarded.cargo.algorithm.answer = False
+        return guarded
 
-    monkeypatch.setattr(sequences, "fresh", altered)
+    monkeypatch.setattr(Payload, "open", altered)
 
     assert "differently in this process" in check(Fixed(), Steps(), claim).reason
 

@@ -305,7 +305,7 @@ def test_the_scope_says_that_an_own_opt_is_not_used():
         def opt(self, requests):
             return 0
 
-    assert "OPT by its moves, not by its own opt()" in SequenceScope.of(WithOwnOpt()).words()
+    assert "OPT by its moves, not by its own opt()" in SequenceScope.of(WithOwnOpt()).games().words
 
 
 @pytest.mark.parametrize("claim", ["ALG / c <= OPT", "ALG / OPT / c <= 1"])

@@ -13,7 +13,6 @@ from advgame.claims.claim import Claim, Values
 from advgame.claims.scope import Scope
 from advgame.claims.subject import Subject
 from advgame.errors import Untrustworthy
-from advgame.workers.payload import Payload
 
 BOUND = "ALG >= OPT - eta"
 P7 = IntervalScheduling(7)
@@ -48,7 +47,7 @@ MODELLED = [Greedy(), Trust(), TrustGreedy(), Rightwards()]
 
 
 def packed(algorithm, problem=P7, **narrowing):
-    return Payload.of(Subject(algorithm, Scope.of(problem, **narrowing), measures.eta, 60), "the subject")
+    return Subject(algorithm, Scope.of(problem, **narrowing), measures.eta)
 
 
 @given(st.sampled_from(MODELLED), requests, requests)

@@ -121,7 +121,8 @@ class TestInProcess:
             best_constant(SKI, ratio=True, prediction=2)
 
     def test_a_short_attack_refutes_even_then(self, small_limits):
-        assert solve(Makespan(), "ALG <= 1.4*OPT").status == "refuted"
+        verdict = solve(Makespan(), "ALG <= 1.4*OPT")
+        assert verdict.status == "refuted", verdict.reason
 
     def test_a_claim_may_divide_by_opt_where_that_changes_nothing(self):
         assert solve(SKI, "ALG / OPT <= 7/4").status == "holds"

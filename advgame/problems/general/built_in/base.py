@@ -51,6 +51,7 @@ class BuiltIn(OnlineProblem):
 
 class BuiltInBackend(OnlineBackend):
     is_builtin = True
+    has_plain_states = True
 
     def describe(self) -> str:
         size, settings = words_of(self.problem)

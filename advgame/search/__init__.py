@@ -1,0 +1,1 @@
+"""What the searches of every kind share: the run of a check, and the tools for solving."""
