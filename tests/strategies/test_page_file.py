@@ -25,7 +25,7 @@ def pages_in(folder, content, **keys):
         ('# a comment\n"3"\n1.0 # another\n0x10\n', None),
         ("3 1\n16\n", "all"),
         ("```csv\n3\n1\n16\n```\n", None),
-        (gzip.compress(b"3\n1\n16\n"), None),
+        (gzip.compress(b"3\n1\n16\n", mtime=0), None),
         (",0\n0,3\n1,1\n2,16\n", "2"),
         ("Pages of May, by day\n\npage\n3\n1\n16\n", None),
         ("Page\ntime|page\n7|3\n8|1\n9|16\n", "page"),
