@@ -75,7 +75,7 @@ class Database:
             raise AdvgameError(f"there is no {self.WHAT} at {path}")
 
         with self._errors():
-            self._db = sqlite3.connect(path or "", _BUSY_SECONDS, check_same_thread=False)
+            self._db = sqlite3.connect(path or "", timeout=_BUSY_SECONDS, check_same_thread=False)
         self.version: int = self._value("PRAGMA user_version")
         application = self._value("PRAGMA application_id")
 
