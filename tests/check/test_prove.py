@@ -1,4 +1,3 @@
-import itertools
 import subprocess
 import sys
 from fractions import Fraction
@@ -242,7 +241,7 @@ def test_an_illegal_move_refutes():
 
 
 def test_a_game_that_does_not_repeat_refutes_nothing():
-    ticks = itertools.cycle([False, False, True])
+    ticks = iter([False, False, True] * 10_000)
 
     class Moody(Algorithm):
         def decide(self, request):
