@@ -1,6 +1,6 @@
 """Error measures. Each is a function ``(problem, prediction, requests)``."""
 
-from .problems.conflict.measures import (
+from .game.measures import (
     MEASURES,
     Measure,
     MeasureLike,

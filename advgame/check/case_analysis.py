@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 from ..claims.case_tree import Leaf
 from ..claims.claim import Claim
 from ..claims.coverage import Games
-from ..claims.scope import games_on
 from ..claims.trial import judged, values_of
+from ..conflict.check.scope import games_on
+from ..conflict.problems.z3_optimum import Z3Optimum
 from ..errors import AdvgameError, LimitReached, Untrustworthy, diverged
+from ..game.measures import Measure, eta
 from ..game.players import Adversary
+from ..game.problem import backend_of, conflict_only
 from ..game.record import Game, OnlineGame
 from ..introspection.external_state import ExternalStateMonitor
-from ..problems.base import backend_of, conflict_only
-from ..problems.conflict.measures import Measure, eta
-from ..problems.conflict.z3_optimum import Z3Optimum
-from ..problems.naming import spelled
+from ..util.values import spelled
 from ..workers.child import tell
 from ..workers.watchdog import stalls_as_limits
 from .game_tree import MAX_LEAVES, MAX_STEPS, GameTreeWalker, too_large

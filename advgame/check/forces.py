@@ -8,8 +8,8 @@ from itertools import islice
 from ..claims.coverage import NOTHING, Coverage, Games, NoGame
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
 from ..game.loading import AdversaryLike
+from ..game.measures import MeasureLike, eta
 from ..game.record import OnlineGame
-from ..problems.conflict.measures import MeasureLike, eta
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.limits import Progress

@@ -13,17 +13,17 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from ..claims.case_tree import decision_words
+from ..conflict.problems.position import Accept
+from ..conflict.problems.sets import Request, Solution, SortedView, entries_of, members_of, problem_of
 from ..errors import LimitReached
 from ..game.coins import Script, ScriptedCoins
 from ..game.engine import Match
-from ..game.online_seat import OnlineSeat
+from ..game.measures import Measure
 from ..game.players import Adversary, Algorithm, seat_of
+from ..game.problem import backend_of
 from ..game.record import Game
-from ..problems.base import backend_of
-from ..problems.conflict.measures import Measure
-from ..problems.conflict.position import Accept
-from ..problems.conflict.sets import Request, Solution, SortedView, entries_of, members_of, problem_of
-from ..problems.naming import spelled
+from ..online.game import OnlineSeat
+from ..util.values import spelled
 
 T = TypeVar("T")
 

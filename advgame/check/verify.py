@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..claims.scope import PredictionLike
 from ..claims.verdict import Verdict
+from ..conflict.check.scope import PredictionLike
+from ..conflict.check.search_starts import Start
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
 from ..errors import AdvgameError, clip, suggest
 from ..game.loading import AlgorithmLike
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.measures import MeasureLike
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem
+from ..game.measures import MeasureLike
+from ..online.problem import OnlineProblem
 from ..search.questions import Approach, Narrowing, search_for
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT, SEARCH_TRIES
 from ..util.limits import Progress
-from .search_starts import Start
 
 METHODS = ("auto", "code", "model", "search")
 

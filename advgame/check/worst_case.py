@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..claims.scope import PredictionLike
 from ..claims.worst_case import WorstCase
+from ..conflict.check.scope import PredictionLike
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
 from ..errors import LimitReached
 from ..game.loading import AlgorithmLike
-from ..problems.conflict.measures import MeasureLike
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem
+from ..game.measures import MeasureLike
+from ..online.problem import OnlineProblem
 from ..search.questions import Narrowing, search_for
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT

@@ -7,9 +7,9 @@ from typing import Any
 
 import attrs
 
+from ..conflict.problems.position import Accept
+from ..conflict.problems.sets import Request
 from ..game.record import Scored
-from ..problems.conflict.position import Accept
-from ..problems.conflict.sets import Request
 from ..util.numbers import Number
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError, clip
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..util.numbers import Number
 from .expression import Kind, Node, constant_value, evaluate, slack
 from .expression import Values as Values

@@ -5,28 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from ..conflict.problems.problem import Problem
+from ..conflict.serialization import labels_from_data, labels_to_data, problem_from_data, problem_to_data
 from ..display import Displayed
 from ..errors import AdvgameError, Discrepancy, clip
 from ..game.engine import score_input
 from ..game.instance import Instance
 from ..game.loading import load_measure
+from ..game.measures import MEASURES, Measure, MeasureLike, measure_name
 from ..game.players import Algorithm, name_of
 from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
-from ..problems.conflict.measures import MEASURES, Measure, MeasureLike, measure_name
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
-from ..problems.general.serialization import Input, played_problem_to_data, value_from_data, value_to_data
-from ..problems.naming import spelled
-from ..problems.serialization import (
-    labels_from_data,
-    labels_to_data,
-    problem_from_data,
-    problem_to_data,
-)
+from ..online.problem import OnlineProblem
+from ..online.serialization import Input, played_problem_to_data, value_from_data, value_to_data
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import Number, exact, tidy, whole
+from ..util.values import spelled
 from .claim import Claim
 from .reproducer import Expression, expression_of, script
 from .trial import Trial, judged, values_of

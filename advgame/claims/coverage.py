@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from ..errors import LimitReached
-from ..problems.conflict.measures import Measure, eta, measure_name
+from ..game.measures import Measure, eta, measure_name
 from .claim import Claim
 
 

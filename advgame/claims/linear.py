@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from ..errors import AdvgameError, clip
-from ..util.cycles import Form
+from ..search.cycles import Form
 from ..util.numbers import Number, tidy
 from .claim import Claim
 from .expression import Kind, Node, constant_value

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ..game.instance import Instance
 from ..game.players import Algorithm, label_of, parameters_of
-from ..problems.base import backend_of
-from ..problems.general.problem import OnlineProblem
+from ..game.problem import backend_of
+from ..online.problem import OnlineProblem
 from ..util.numbers import Number
 from ..workers.imports import USER_MODULE
 

@@ -7,16 +7,16 @@ from typing import Any, Protocol, TypeAlias
 
 import attrs
 
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
 from ..errors import AdvgameError, IllegalMove, PlayerError
 from ..game.engine import Match, score_input
 from ..game.expectation import all_games
 from ..game.instance import Instance
+from ..game.measures import Measure
 from ..game.players import Algorithm
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.measures import Measure
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..util.numbers import Number, tidy
 from .claim import Claim, Values
 from .expression import Undefined

@@ -10,9 +10,9 @@ import attrs
 from ..errors import AdvgameError
 from ..formats.problems import FORMS
 from ..game.loading import Spec, find_class, registered
+from ..game.measures import MEASURES
 from ..game.players import Adversary, Algorithm, Player, parameters_of
-from ..problems.conflict.measures import MEASURES
-from ..problems.general.built_in import KINDS, keys_of
+from ..online.built_in import KINDS, keys_of
 from ..report.terminal import Terminal, show
 from .scenario_file import read_scenario, shipped
 

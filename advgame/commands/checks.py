@@ -7,32 +7,32 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from ..check.conflict_verdicts import smtlib
 from ..check.forces import forces
+from ..check.frontier import frontier
 from ..check.longer_paths import failure_on_longer_path
-from ..check.measure_laws import MeasureLaws, check_measure
-from ..check.opt import check_opt
-from ..check.prove import prove
+from ..check.solve import best_constant, solve
 from ..check.verify import verify
 from ..check.worst_case import worst_case
 from ..claims.claim import Claim
-from ..claims.scope import PredictionLike, Scope
-from ..claims.subject import Subject
 from ..claims.verdict import Verdict
+from ..conflict.check.measure_laws import MeasureLaws, check_measure
+from ..conflict.check.opt import check_opt
+from ..conflict.check.scope import PredictionLike, Scope
+from ..conflict.check.subject import Subject
+from ..conflict.check.verdicts import smtlib
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
+from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, NotApplicable
 from ..experiments.grids import expand_grid
 from ..game.instance import Instance
 from ..game.loading import as_algorithm, as_player, load_measure
+from ..game.measures import MeasureLike
 from ..game.players import parameter_values
-from ..problems.conflict.measures import MeasureLike
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..report.findings import MarkedFrontier
 from ..search.run import Run
-from ..solver.constants import BestConstant
-from ..solver.frontier import frontier
-from ..solver.solve import best_constant, solve
+from ..search.solver import BestConstant
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.files import check_writable, write_text
 from ..util.limits import Progress

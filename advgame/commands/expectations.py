@@ -9,16 +9,16 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from ..check.measure_laws import MeasureLaws
 from ..claims.coverage import NOTHING, Coverage
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
 from ..claims.worst_case import WorstCase
+from ..conflict.check.measure_laws import MeasureLaws
 from ..errors import AdvgameError, LimitReached
 from ..experiments.ranges.table import CheckTable, value_of
 from ..report import words
 from ..report.findings import Finding, MarkedFrontier, verdict_on_laws
 from ..report.ranges import verdict_on_table
-from ..solver.constants import BestRatio
+from ..search.solver import BestRatio
 from ..util.numbers import Number, exact
 from .ranges import asks_for_table
 

@@ -13,7 +13,7 @@ from ..experiments.sweeps.results import FILE_NAME as SWEEP_STORE
 from ..experiments.sweeps.results import StoredSweep, SweepStore
 from ..experiments.tournaments.results import Results
 from ..experiments.tournaments.store import FILE_NAME as TOURNAMENT_STORE
-from ..problems.conflict.measures import MeasureLike
+from ..game.measures import MeasureLike
 from ..report.citation import to_latex
 from ..util.files import PathLike, as_path, write_text
 from ..util.reads import files_read

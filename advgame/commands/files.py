@@ -21,7 +21,7 @@ from ..util.output_folder import check_folder, output_folder
 
 if TYPE_CHECKING:
     from ..claims.counterexample import Counterexample
-    from ..solver.players import SolvedAdversary
+    from ..conflict.solver.players import SolvedAdversary
     from .records import Record
 
 _log = logging.getLogger("advgame")
@@ -31,7 +31,7 @@ _PLOTS = [f"frontier.{suffix}" for suffix in FORMATS]
 
 def evidence_of(verdict: Verdict) -> Certificate | SolvedAdversary | Counterexample | None:
     """What shows a verdict to be right without a player's code: a certificate or a counterexample."""
-    from ..solver.players import SolvedAdversary
+    from ..conflict.solver.players import SolvedAdversary
 
     if verdict and verdict.certificate is not None:
         return verdict.certificate

@@ -6,10 +6,10 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
+from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import AdvgameError
 from ..formats.problems import parse_prediction, parse_problem, parse_requests
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..util.limits import Progress
 
 Result = TypeVar("Result")

@@ -11,11 +11,11 @@ from typing import Any
 
 import attrs
 
+from ..conflict.rules.player import PlanRule
 from ..errors import AdvgameError, is_machinery
 from ..game.loading import Spec, as_player, registered
 from ..game.players import Algorithm, Player, label_of, name_of, parameters_of
 from ..introspection.fingerprint import fingerprint
-from ..rules.player import PlanRule
 
 # Only a colon or the ending .py can make a parameter name code.
 _HARMLESS_VALUE = re.compile(r"[^:]*(?<!\.py)", re.IGNORECASE)

@@ -7,17 +7,17 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ..check.prove import prove
 from ..check.verify import verify
 from ..check.worst_case import worst_case
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, clip
 from ..experiments.entrants import is_folder
 from ..experiments.grids import expand_problems, is_grid_of_players, is_grid_of_problems
 from ..experiments.ranges.run import Cases, Setting
 from ..experiments.ranges.table import CheckTable
 from ..formats.problems import parse_problem
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.general.problem import check_any_problem
+from ..online.problem import check_any_problem
 from ..report.page import REPORT_FILES, write_report
 from ..report.ranges import title_of
 from ..util.files import PathLike, as_path

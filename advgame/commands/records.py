@@ -13,16 +13,15 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_from_data
+from ..conflict.problems.problem import Problem
+from ..conflict.serialization import label_to_data, labels_to_data, problem_to_data
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..game.loading import load_measure
+from ..game.measures import MEASURES, measure_name
 from ..game.players import Adversary, Algorithm, Player
-from ..problems.base import backend_of
-from ..problems.conflict.measures import MEASURES, measure_name
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import order_key
-from ..problems.serialization import label_to_data, labels_to_data, problem_to_data
+from ..game.problem import backend_of
+from ..online.problem import OnlineProblem
 from ..report.citation import to_latex, verdict_paragraph
 from ..report.figures import pictures_of
 from ..report.parts import Picture
@@ -30,6 +29,7 @@ from ..report.sections import Content, contents_of
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
+from ..util.values import order_key
 from .options import LISTS_OF_REQUESTS
 from .provenance import Provenance, provenance_of, provenance_of_player
 

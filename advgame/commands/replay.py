@@ -9,30 +9,30 @@ from typing import Any
 
 import attrs
 
-from ..check.prove import EVERY_PATH
-from ..check.sequences import certificate as potentials
-from ..check.sequences.potential_checker import check_potential
-from ..check.unbounded import certificate as proofs
-from ..check.unbounded.proof_checker import check_proof
 from ..claims import counterexample
 from ..claims.claim import Claim
 from ..claims.counterexample import Counterexample
 from ..claims.coverage import Coverage, Games
-from ..claims.sequence_scope import SequenceScope
 from ..claims.verdict import HOLDS, REFUTED, Verdict, verdict_of
+from ..conflict.problems.problem import Problem
+from ..conflict.proofs import certificate as proofs
+from ..conflict.proofs.proof_checker import check_proof
+from ..conflict.proofs.prove import EVERY_PATH
+from ..conflict.solver import certificates
+from ..conflict.solver.certificate_checker import check_certificate
+from ..conflict.solver.players import SolvedAdversary
 from ..errors import AdvgameError
 from ..experiments.tournaments.results import Results, run_of
 from ..game import transcript
 from ..game.loading import AdversaryLike, AlgorithmLike, load_measure
+from ..game.measures import MeasureLike, as_measure, measure_name
+from ..game.problem import backend_of, in_one_moment
 from ..game.record import Game
-from ..problems.base import backend_of, in_one_moment
-from ..problems.conflict.measures import MeasureLike, as_measure, measure_name
-from ..problems.conflict.problem import Problem
+from ..online.check import certificate as potentials
+from ..online.check.potential_checker import check_potential
+from ..online.scope import SequenceScope
 from ..report.json_output import to_data
 from ..report.terminal import Terminal, show
-from ..solver import certificates
-from ..solver.certificate_checker import check_certificate
-from ..solver.players import SolvedAdversary
 from ..util.documents import Format, read_document, reading
 from ..util.files import PathLike, as_path
 from ..util.limits import Progress

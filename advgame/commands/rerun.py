@@ -9,13 +9,13 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import UNKNOWN, Verdict, subject_words
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.serialization import labels_from_data, problem_from_data
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..formats.problems import parse_problem
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.measures import MEASURES
-from ..problems.general.serialization import value_from_data
-from ..problems.serialization import labels_from_data, problem_from_data
+from ..game.measures import MEASURES
+from ..online.serialization import value_from_data
 from ..report.citation import to_latex
 from ..report.figures import pictures_of
 from ..report.json_output import pick, to_data

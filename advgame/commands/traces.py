@@ -13,7 +13,7 @@ from ..experiments.sweeps.results import Sweep
 from ..experiments.sweeps.run import sweep
 from ..formats.traces.jobs import Reading
 from ..formats.traces.trace import read_trace, read_traces
-from ..problems.conflict.measures import eta
+from ..game.measures import eta
 from ..report.json_output import fields_of, to_data
 from ..report.terminal import Terminal, show
 from ..util.limits import Progress
@@ -64,7 +64,7 @@ def score_trace(options: Mapping[str, Any]) -> TraceScores:
 
     certified = None
     if options["certify"]:
-        from ..check.opt import certify_opt
+        from ..conflict.check.opt import certify_opt
 
         timeout = options["timeout"]
         certified = certify_opt(problem, trace.intervals, prediction, opt=opt, eta=error, timeout=timeout)

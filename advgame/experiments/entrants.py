@@ -17,11 +17,11 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from ..claims.claim import Claim
+from ..conflict.rules.player import rule_followed
 from ..errors import AdvgameError, PlayerError
 from ..formats.text import log
 from ..game.loading import NoPlayer, Spec, as_player, import_source, players_in, registered
 from ..game.players import Adversary, Algorithm, Player, name_of, parameter_values
-from ..rules.player import rule_followed
 from ..util.numbers import Number, exact
 from ..workers.payload import Payload
 from ..workers.tasks import Outcome, Task

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import attrs
 
 from ..errors import AdvgameError, IllegalMove, LimitReached, NotApplicable, PlayerError, clip
-from ..problems.base import BadProblem
+from ..game.problem import BadProblem
 from ..util.limits import seconds_of
 from ..util.numbers import whole
 from ..workers.cluster import Cluster

@@ -9,20 +9,20 @@ from typing import Any
 
 import attrs
 
+from ..conflict.problems.disjoint_paths import DisjointPaths
+from ..conflict.problems.independent_set import IndependentSet
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.matching import Matching
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
+from ..conflict.serialization import labels_from_data
 from ..errors import AdvgameError, clip, suggest
 from ..game.loading import NEXT_KEY, import_source, parse_settings, read_value
-from ..problems.base import backend_of
-from ..problems.conflict.disjoint_paths import DisjointPaths
-from ..problems.conflict.independent_set import IndependentSet
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.matching import Matching
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.built_in import KINDS, built_in
-from ..problems.general.problem import OnlineProblem, check_any_problem
-from ..problems.naming import spelled
-from ..problems.serialization import labels_from_data
+from ..game.problem import backend_of
+from ..online.built_in import KINDS, built_in
+from ..online.problem import OnlineProblem, check_any_problem
 from ..util.numbers import whole
+from ..util.values import spelled
 from .graphs.listing import GraphKeys
 
 MAX_TEXT = 100_000

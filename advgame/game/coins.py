@@ -8,10 +8,10 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from ..conflict.problems.sets import SortedView
 from ..errors import AdvgameError, LimitReached
-from ..problems.conflict.sets import SortedView
-from ..problems.naming import order_key
 from ..util.numbers import Number, exact, whole
+from ..util.values import order_key
 
 if TYPE_CHECKING:
     import numpy

@@ -7,22 +7,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import cycle, islice
 from typing import Any
 
+from ..conflict.problems.disjoint_paths import DisjointPaths
+from ..conflict.problems.graph import Graph
+from ..conflict.problems.independent_set import IndependentSet
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.matching import Matching
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request
 from ..errors import AdvgameError, NotApplicable
-from ..problems.base import backend_of, in_one_moment
-from ..problems.conflict.disjoint_paths import DisjointPaths
-from ..problems.conflict.graph import Graph
-from ..problems.conflict.independent_set import IndependentSet
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.matching import Matching
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem, check_any_problem
+from ..online.game import OnlineSeat
+from ..online.problem import OnlineProblem, check_any_problem
 from ..util.numbers import whole
 from .engine import play
 from .instance import Instance
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm
-from .online_seat import OnlineSeat
 from .players import Adversary, Algorithm, name_of, seat_of
+from .problem import backend_of, in_one_moment
 
 _MAX_CANDIDATES = 1000
 _POOL_SIZE = 12

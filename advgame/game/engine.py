@@ -6,21 +6,21 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request, RequestSet, Solution, SortedView, problem_of
 from ..errors import AdvgameError, IllegalMove, NotApplicable, blame, misfit
-from ..problems.base import Foul, backend_of, in_one_moment, refuse_better_than_opt
-from ..problems.conflict.measures import Measure, MeasureLike, apply_measure, eta, measure_name, mispredicted
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request, RequestSet, Solution, SortedView, problem_of
-from ..problems.general.problem import OnlineProblem
+from ..online.game import OnlineSeat
+from ..online.problem import OnlineProblem
 from ..util.numbers import Number, whole
 from . import events
 from .coins import Coins
 from .instance import fixed_requests
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
 from .lookout import Lookout, declared_plan, optimal_plan
+from .measures import Measure, MeasureLike, apply_measure, eta, measure_name, mispredicted
 from .offers import opening, requests_of
-from .online_seat import OnlineSeat
 from .players import Adversary, Algorithm, AlgorithmSeat, name_of, seat_of, seated
+from .problem import Foul, backend_of, in_one_moment, refuse_better_than_opt
 from .record import Game
 from .referee import checked_requests
 from .table import Table, table_for

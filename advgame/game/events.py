@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from ..problems.conflict.sets import Request, Route
+from ..conflict.problems.sets import Request, Route
 from ..util.numbers import Number
 from .record import Game
 

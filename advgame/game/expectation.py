@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 import attrs
 
 from ..display import Displayed
-from ..problems.base import in_one_moment
-from ..problems.conflict.measures import MeasureLike
 from ..util.numbers import Number, tidy, whole
 from .coins import MAX_OUTCOMES, every_outcome
 from .engine import Match
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
+from .measures import MeasureLike
+from .problem import in_one_moment
 from .record import Game, Scored
 
 

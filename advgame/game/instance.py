@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Self
 
+from ..conflict.problems.backend import is_iterable
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Request, RequestSet, members_of
 from ..errors import AdvgameError, clip
-from ..problems.base import in_one_moment
-from ..problems.conflict.backend import is_iterable
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Request, RequestSet, members_of
-from ..problems.general.problem import OnlineProblem, check_any_problem
+from ..online.problem import OnlineProblem, check_any_problem
 from .offers import checked_prediction, in_sequence
 from .players import Adversary
+from .problem import in_one_moment
 from .referee import checked_requests
 
 _MAX_SHOWN = 200

@@ -20,12 +20,12 @@ from typing import Any, TypeAlias, TypeVar
 import attrs
 
 from ..errors import AdvgameError, blame, clip, suggest
-from ..problems.conflict.measures import Measure, MeasureLike, as_measure
 from ..util.annotations import signature_of
 from ..util.numbers import exact
 from ..util.reads import note_reads
 from ..workers.imports import run_file
 from .data_folder import as_seen_from, data_folder, run_hooks_at_home
+from .measures import Measure, MeasureLike, as_measure
 from .players import Adversary, Algorithm, Player, check_player, parameters_of, set_label
 
 AlgorithmLike: TypeAlias = Algorithm | type[Algorithm] | str
@@ -170,7 +170,7 @@ def as_player(player: object, kind: type[P]) -> P:
         template = _construct(find_class(spec, kind), spec)
     else:
         # Plan rules are built on this package, so their class is found by name when it is needed.
-        template = check_player(importlib.import_module("advgame.rules.player").PlanRule(rule), kind)
+        template = check_player(importlib.import_module("advgame.conflict.rules.player").PlanRule(rule), kind)
     set_label(template, str(spec))
     return template
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from typing import Any, TypeAlias
 
+from ..conflict.problems.sets import Routed, Solution, SortedView, members_of, problem_of
 from ..errors import AdvgameError
-from ..problems.base import backend_of, conflict_only
-from ..problems.conflict.sets import Routed, Solution, SortedView, members_of, problem_of
+from ..online.game import OnlineSeat
 from .coins import Coins
-from .online_seat import OnlineSeat
 from .players import Algorithm, AlgorithmSeat, seat_of
+from .problem import backend_of, conflict_only
 
 DeclaredPlan: TypeAlias = Solution | tuple[Any, ...] | None
 

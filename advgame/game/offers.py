@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from types import GeneratorType
 from typing import Any
 
+from ..conflict.problems.backend import is_iterable, refuse_values
+from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError, IllegalMove, PlayerError, clip
-from ..problems.base import backend_of
-from ..problems.conflict.backend import is_iterable, refuse_values
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from .players import Adversary
+from .problem import backend_of
 
 _ANY_PROBLEM = (Problem, OnlineProblem)
 _MISSPELT_PREDICTION = ("predictions", "Prediction", "PREDICTION", "prediciton", "predicton", "predition")

@@ -14,19 +14,19 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, overload
 
+from ..conflict.problems.position import ConflictPosition
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.schedule import ScheduleView
+from ..conflict.problems.sets import Request, Routed, Solution, SortedView
 from ..errors import AdvgameError, clip
-from ..problems.base import SHARE_PROBLEMS, Foul, backend_of, conflict_only
-from ..problems.conflict.position import ConflictPosition
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.schedule import ScheduleView
-from ..problems.conflict.sets import Request, Routed, Solution, SortedView
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..util.annotations import signature_of
 from ..util.slots import filled_slots
 from .coins import Coins
+from .problem import SHARE_PROBLEMS, Foul, backend_of, conflict_only
 
 if TYPE_CHECKING:
-    from .online_seat import OnlineSeat
+    from ..online.game import OnlineSeat
 
 SEAT = "__advgame_seat__"
 LABEL = "__advgame_label__"
@@ -245,7 +245,7 @@ def _conflict_seat(algorithm: Algorithm, user: str) -> AlgorithmSeat:
 
 def _started(template: Algorithm | type[Algorithm] | str, seat: AlgorithmSeat) -> Algorithm:
     if isinstance(template, str):
-        from .loading import as_algorithm  # late, because that module builds on this one
+        from .loading import as_algorithm
 
         template = as_algorithm(template)
 

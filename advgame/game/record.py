@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from ..conflict.problems.position import Accept
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.schedule import ScheduleView
+from ..conflict.problems.sets import Request, Route, Solution, SortedView, members_of
 from ..display import Displayed
-from ..problems.base import backend_of, in_one_moment
-from ..problems.conflict.position import Accept
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.schedule import ScheduleView
-from ..problems.conflict.sets import Request, Route, Solution, SortedView, members_of
-from ..problems.general.moves import action_key
+from ..online.moves import action_key
 from ..util.numbers import Number, quotient
 from .instance import Instance
+from .problem import backend_of, in_one_moment
 
 
 @attrs.frozen

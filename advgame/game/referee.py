@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError, IllegalMove, PlayerError
-from ..problems.base import BadProblem, Request, backend_of
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import shown
+from ..online.problem import OnlineProblem
+from ..util.values import shown
+from .problem import BadProblem, Request, backend_of
 
 
 def checked_requests(problem: Problem | OnlineProblem, requests: Iterable[Any], player: str) -> Iterator[Any]:

@@ -6,17 +6,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from ..problems.base import Request, backend_of
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import Route, Solution, SortedView
-from ..problems.general.moves import Option
-from ..problems.general.problem import OnlineProblem
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import Route, Solution, SortedView
+from ..online.game import OnlineSeat
+from ..online.moves import Option
+from ..online.problem import OnlineProblem
 from ..util.numbers import Number
 from . import events
 from .coins import Coins
 from .lookout import Lookout
-from .online_seat import OnlineSeat
 from .players import Algorithm, AlgorithmSeat
+from .problem import Request, backend_of
 from .record import Actions, Game, OnlineGame
 
 Revoked = dict[Request, Route]

@@ -8,18 +8,8 @@ from typing import Any
 
 import attrs
 
-from ..errors import AdvgameError, Discrepancy, clip
-from ..problems.conflict.measures import MEASURES, Measure, MeasureLike, eta
-from ..problems.conflict.sets import Request
-from ..problems.general.problem import OnlineProblem
-from ..problems.general.serialization import (
-    Input,
-    SavedProblem,
-    played_problem_to_data,
-    value_from_data,
-    value_to_data,
-)
-from ..problems.serialization import (
+from ..conflict.problems.sets import Request
+from ..conflict.serialization import (
     decision_from_data,
     decision_to_data,
     label_to_data,
@@ -28,12 +18,16 @@ from ..problems.serialization import (
     problem_from_data,
     problem_to_data,
 )
+from ..errors import AdvgameError, Discrepancy, clip
+from ..online.problem import OnlineProblem
+from ..online.serialization import Input, SavedProblem, played_problem_to_data, value_from_data, value_to_data
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
 from .engine import Match, seeded_coins
 from .instance import Instance
 from .loading import load_measure
+from .measures import MEASURES, Measure, MeasureLike, eta
 from .offers import checked_prediction
 from .players import Algorithm
 from .record import Game, OnlineGame, decisions_of

@@ -5,15 +5,15 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any, Self
 
-from ..claims.scope import problem_words
+from ..conflict.check.scope import problem_words
+from ..conflict.problems.intervals import IntervalScheduling
 from ..game import events
-from ..problems.base import Request, backend_of
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import shown
+from ..game.problem import Request, backend_of
+from ..online.problem import OnlineProblem
 from ..report.lanes import Lane
 from ..report.parts import Table
 from ..report.terminal import Terminal, show_timeline
+from ..util.values import shown
 
 MAX_ROWS = 15  # of the requests that have come, and again of those that are only predicted
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from ..game.loading import HUMAN
 from ..game.players import Adversary, Algorithm, seat_of, set_label
-from ..problems.base import Request, backend_of
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import shown
+from ..game.problem import Request, backend_of
+from ..online.problem import OnlineProblem
+from ..util.values import shown
 from .board import Board
 from .dialogue import Dialogue, InputEnded, Question
 from .menus import Menu, menu_for

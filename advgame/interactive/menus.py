@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from ..conflict.problems.position import Accept, ConflictPosition, position_from
+from ..conflict.problems.sets import Route
 from ..errors import AdvgameError, clip
-from ..problems.base import Action, Foul, Request
-from ..problems.conflict.position import Accept, ConflictPosition, position_from
-from ..problems.conflict.sets import Route
-from ..problems.general.moves import checked_moves, in_order
-from ..problems.general.position import OnlinePosition
-from ..problems.naming import shown
+from ..game.problem import Action, Foul, Request
+from ..online.moves import checked_moves, in_order
+from ..online.position import OnlinePosition
+from ..util.values import shown
 from .board import word_for_amounts
 from .spelling import readings_of
 

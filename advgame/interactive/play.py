@@ -16,12 +16,12 @@ from ..game import events
 from ..game.coins import coins_used
 from ..game.engine import Match, seeded_coins
 from ..game.loading import as_adversary, as_algorithm, is_human, load_measure
+from ..game.measures import Measure, MeasureLike
 from ..game.offers import checked_prediction
 from ..game.players import Adversary, Algorithm, parameter_values
+from ..game.problem import backend_of
 from ..game.record import Game
-from ..problems.base import backend_of
-from ..problems.conflict.measures import Measure, MeasureLike
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..report.json_output import pick, to_data
 from ..report.terminal import Terminal, show
 from .board import Board

@@ -11,10 +11,10 @@ from typing import Any
 
 from ..errors import AdvgameError, IllegalMove
 from ..game.loading import read_value
+from ..game.problem import backend_of
 from ..game.referee import checked_requests
-from ..problems.base import backend_of
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import spelled
+from ..online.problem import OnlineProblem
+from ..util.values import spelled
 
 _WORD = re.compile(r"""[^\s,;()\[\]{}'"]+""")
 _MAX_WORDS_TO_MIX = 4

@@ -14,10 +14,10 @@ from ..claims.trial import values_of
 from ..errors import AdvgameError, LimitReached
 from ..game.engine import Match, seeded_coins
 from ..game.instance import Instance
+from ..game.measures import Measure
 from ..game.players import Adversary, Algorithm, seat_of
+from ..game.problem import Action, Request
 from ..game.record import Game
-from ..problems.base import Action, Request
-from ..problems.conflict.measures import Measure
 
 MAX_GAMES = 20_000
 MAX_SECONDS = 5

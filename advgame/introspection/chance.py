@@ -14,7 +14,7 @@ from typing import Any
 from ..errors import Untrustworthy
 from ..game.loading import as_player, read_value
 from ..game.players import Adversary, Algorithm, Player, label_of, parameters_of
-from ..problems.naming import ARGUMENTS
+from ..util.values import ARGUMENTS
 from ..workers.draws import DREW, draws_observed
 from .bytecode import imported_modules
 from .survey import CONSTRUCTORS, Survey

@@ -16,16 +16,16 @@ from functools import cached_property, partial
 from types import CellType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
+from ..conflict.problems.graph import GraphProblem, labels_of
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.schedule import Schedule, ScheduleView
+from ..conflict.problems.sets import members_of
 from ..errors import Untrustworthy
 from ..game.players import Player
-from ..problems.base import BACKEND, AnyProblem
-from ..problems.conflict.graph import GraphProblem, labels_of
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.schedule import Schedule, ScheduleView
-from ..problems.conflict.sets import members_of
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import ARGUMENTS
+from ..game.problem import BACKEND, AnyProblem
+from ..online.problem import OnlineProblem
 from ..util.slots import filled_slots
+from ..util.values import ARGUMENTS
 from ..workers.payload import CACHED_FUNCTION
 from .caches import WatchedCache
 from .chance import refuse_chance

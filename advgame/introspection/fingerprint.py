@@ -7,11 +7,11 @@ import pickle
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import SortedView
 from ..game.data_folder import hook_behind
 from ..game.players import LABEL
-from ..problems.base import backend_of
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import SortedView
+from ..game.problem import backend_of
 from ..workers.imports import USER_MODULE
 from .python_objects import ATOMS
 from .reachability import SEQUENCES, Reach

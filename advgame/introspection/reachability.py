@@ -13,9 +13,9 @@ from types import BuiltinFunctionType, CellType, FunctionType, MethodType, Metho
 from typing import Any, TypeAlias
 
 from ..game.players import SEAT, Player
-from ..problems.base import BACKEND
-from ..problems.naming import ARGUMENTS
+from ..game.problem import BACKEND
 from ..util.slots import filled_slots
+from ..util.values import ARGUMENTS
 from ..workers.imports import USER_MODULE
 from ..workers.ownership import is_users, is_users_file
 from .bytecode import facts_of, imported_modules

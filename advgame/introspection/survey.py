@@ -10,11 +10,11 @@ from inspect import getattr_static, isdatadescriptor, isroutine
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
+from ..conflict.problems.graph import GraphProblem, is_labelled
+from ..conflict.problems.problem import Problem
 from ..errors import Untrustworthy
 from ..game.players import LABEL, SEAT, Player
-from ..problems.conflict.graph import GraphProblem, is_labelled
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..workers.payload import CACHED_FUNCTION
 from .bytecode import facts_of, lines_using
 from .python_objects import ATOMS, attributes_of

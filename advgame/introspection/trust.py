@@ -14,10 +14,10 @@ from typing import Any
 
 import attrs
 
+from ..conflict.problems.problem import Problem
 from ..game.loading import registered
 from ..game.players import LABEL, Algorithm, Player
-from ..problems.conflict.problem import Problem
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..workers.draws import PURE_MODULES
 from ..workers.payload import CACHED_FUNCTION
 from ..workers.watchdog import HOOKS

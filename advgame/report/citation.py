@@ -11,8 +11,8 @@ from ..claims.counterexample import Counterexample
 from ..claims.verdict import HOLDS, REFUTED, Verdict, subject_words, unsaid_assumptions
 from ..errors import AdvgameError, clip
 from ..formats.exports import latex
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import spelled
+from ..online.problem import OnlineProblem
+from ..util.values import spelled
 from .lanes import game_of
 from .words import scores
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 from ..errors import AdvgameError, clip, suggest
-from ..problems.general.problem import OnlineProblem
+from ..online.problem import OnlineProblem
 from ..util.files import PathLike, as_path, writing
 from . import words
 from .dispatch import ByKind
@@ -21,13 +21,13 @@ from .parts import Frame, Picture
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..check.frontier import Frontier
     from ..claims.counterexample import Counterexample
     from ..claims.verdict import Verdict
     from ..claims.worst_case import WorstCase
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..game.record import Game
-    from ..solver.frontier import Frontier
 
 FORMATS = ("pdf", "png", "svg")
 
@@ -142,7 +142,7 @@ def _verdict_pictures(verdict: Verdict) -> list[Picture]:
 
 @pictures_of.register
 def _finding_pictures(finding: Finding) -> list[Picture]:
-    from ..solver.frontier import Frontier
+    from ..check.frontier import Frontier
 
     if isinstance(finding.detail, Frontier):
         return pictures_of(MarkedFrontier(finding.detail, finding.points))

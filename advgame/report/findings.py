@@ -11,8 +11,8 @@ from ..claims.verdict import HOLDS, Verdict, subject_words, verdict_of
 from ..display import Displayed
 
 if TYPE_CHECKING:
-    from ..check.measure_laws import MeasureLaws
-    from ..solver.frontier import Frontier, Point
+    from ..check.frontier import Frontier, Point
+    from ..conflict.check.measure_laws import MeasureLaws
 
 
 @attrs.frozen

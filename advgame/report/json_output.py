@@ -11,24 +11,24 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from ..problems.conflict.problem import Problem
-from ..problems.conflict.sets import SortedView
-from ..problems.general.problem import OnlineProblem
-from ..problems.naming import order_key
+from ..conflict.problems.problem import Problem
+from ..conflict.problems.sets import SortedView
+from ..online.problem import OnlineProblem
 from ..util.documents import plain
+from ..util.values import order_key
 from .dispatch import ByKind
 
 if TYPE_CHECKING:
-    from ..check.measure_laws import MeasureLaws
-    from ..check.sequences.certificate import PotentialCertificate
-    from ..check.unbounded.certificate import Proof
+    from ..check.frontier import Frontier
     from ..claims.case_tree import Leaf
     from ..claims.counterexample import Counterexample
     from ..claims.verdict import Verdict
+    from ..conflict.check.measure_laws import MeasureLaws
+    from ..conflict.proofs.certificate import Proof
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..game.record import Game, OnlineGame
-    from ..solver.frontier import Frontier
+    from ..online.check.certificate import PotentialCertificate
     from .findings import Finding, MarkedFrontier
 
 _SCORES = ("alg", "opt", "eta", "gamma", "ratio")

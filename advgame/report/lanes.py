@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..claims.counterexample import Counterexample
+from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.problems.sets import Request
+from ..game.problem import backend_of
 from ..game.record import Game
-from ..problems.base import backend_of
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.conflict.sets import Request
 
 MAX_LANES = 40
 _MAX_SPAN_TO_SCALE = 64

@@ -6,19 +6,19 @@ from functools import partial, singledispatch
 from pathlib import PurePath
 from typing import TypeAlias
 
-from ..check.measure_laws import MeasureLaws
+from ..check.frontier import Frontier
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import Verdict
 from ..claims.worst_case import WorstCase
+from ..conflict.check.measure_laws import MeasureLaws
 from ..errors import AdvgameError, clip
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results, run_of
 from ..formats.traces.trace import Trace
 from ..game.expectation import Expectation
 from ..game.record import Game, OnlineGame
-from ..problems.naming import shown
-from ..solver.constants import BestConstant
-from ..solver.frontier import Frontier
+from ..search.solver import BestConstant
+from ..util.values import shown
 from . import tables, words
 from .entrants import entrant_pages, grades_table, worst_game
 from .figures import pictures_of

@@ -8,22 +8,22 @@ from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any
 
 from ..formats.exports import decimal
+from ..game.problem import backend_of
 from ..game.record import Game, OnlineGame, each_move
-from ..problems.base import backend_of
-from ..problems.naming import spelled
+from ..util.values import spelled
 from .lanes import game_of
 from .parts import Table
 from .words import number
 
 if TYPE_CHECKING:
+    from ..check.frontier import Frontier
     from ..claims.counterexample import Counterexample
     from ..claims.worst_case import WorstCase
+    from ..conflict.problems.sets import Request
     from ..experiments.sweeps.results import Sweep, SweepRow
     from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing
     from ..game.expectation import Expectation
-    from ..problems.conflict.sets import Request
-    from ..solver.frontier import Frontier
     from ..util.numbers import Number
     from .findings import MarkedFrontier
 

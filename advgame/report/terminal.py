@@ -10,10 +10,10 @@ import attrs
 
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import HOLDS, Verdict, subject_words
+from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import harmless
 from ..game.record import Game, OnlineGame
-from ..problems.conflict.intervals import IntervalScheduling
-from ..problems.naming import shown, spelled
+from ..util.values import shown, spelled
 from . import tables, words
 from .dispatch import ByKind
 from .findings import Finding, MarkedFrontier, label_of
@@ -21,11 +21,11 @@ from .folding import folded_tree
 from .lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 
 if TYPE_CHECKING:
-    from ..check.measure_laws import MeasureLaws
     from ..claims.worst_case import WorstCase
+    from ..conflict.check.measure_laws import MeasureLaws
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
-    from ..solver.constants import BestConstant
+    from ..search.solver import BestConstant
     from .parts import Table
 
 MAX_LINES = 200
@@ -241,7 +241,7 @@ def _show_worst_case(worst: WorstCase, terminal: Terminal) -> None:
 
 @show.register
 def _show_laws(laws: MeasureLaws, terminal: Terminal) -> None:
-    from ..check.measure_laws import LAWS
+    from ..conflict.check.measure_laws import LAWS
 
     for law in laws:
         terminal.line((law.status, STYLES[law.status]), (f": {law.name}, that is, {LAWS[law.name]}", ""))

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 from ..claims.counterexample import Counterexample, loop_words
 from ..claims.verdict import unsaid_assumptions
 from ..formats.exports import decimal
-from ..solver.constants import BestConstant, BestRatio
+from ..search.solver import BestConstant, BestRatio
 
 if TYPE_CHECKING:
+    from ..check.frontier import Frontier
     from ..claims.verdict import Verdict
     from ..claims.worst_case import WorstCase
     from ..game.record import Scored
-    from ..solver.frontier import Frontier
     from ..util.numbers import Number
 
 # What ALG and OPT are, by the goal of a tournament's games.

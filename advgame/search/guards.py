@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ..errors import Untrustworthy
+from ..game.measures import MEASURES, Measure
+from ..game.problem import MOMENT, AnyProblem, backend_of
 from ..introspection.external_state import ExternalStateMonitor
-from ..problems.base import MOMENT, AnyProblem, backend_of
-from ..problems.conflict.measures import MEASURES, Measure
 from ..workers.payload import Payload
 from ..workers.watchdog import watchdog
 

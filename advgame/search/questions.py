@@ -29,18 +29,18 @@ class Approach(NamedTuple):
 def search_for(problem: Any, name: str) -> Callable[..., Any]:
     """The search that answers a question on problems of this kind."""
 
-    from ..problems.general.problem import OnlineProblem
+    from ..online.problem import OnlineProblem
 
     places = {
-        "verify": "check.conflict_verdicts:verify",
-        "worst_case": "check.conflict_verdicts:worst_case",
-        "solver": "solver.verdicts:ConflictSolver",
+        "verify": "conflict.check.verdicts:verify",
+        "worst_case": "conflict.check.verdicts:worst_case",
+        "solver": "conflict.solver.verdicts:ConflictSolver",
     }
     if isinstance(problem, OnlineProblem):
         places = {
-            "verify": "check.sequences.verdicts:verify",
-            "worst_case": "check.sequences.verdicts:worst_case",
-            "solver": "solver.general.verdicts:OnlineSolver",
+            "verify": "online.check.verdicts:verify",
+            "worst_case": "online.check.verdicts:worst_case",
+            "solver": "online.solver.verdicts:OnlineSolver",
         }
     search: Callable[..., Any] = pkgutil.resolve_name(f"advgame.{places[name]}")
     return search

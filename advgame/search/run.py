@@ -33,12 +33,12 @@ from ..claims.trial import Trial, judged
 from ..claims.verdict import REFUTED, UNKNOWN, Verdict, verdict_of
 from ..errors import LimitReached, Untrustworthy
 from ..game.loading import AdversaryLike, AlgorithmLike, as_player, load_measure
+from ..game.measures import MEASURES, Measure, MeasureLike
 from ..game.players import Adversary, Algorithm, name_of, parameter_values
+from ..game.problem import MOMENT, backend_of
 from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
 from ..introspection.trust import Trust
-from ..problems.base import MOMENT, backend_of
-from ..problems.conflict.measures import MEASURES, Measure, MeasureLike
 from ..util.limits import Progress
 from ..workers.deadline import DeadlinePool
 from ..workers.payload import Payload

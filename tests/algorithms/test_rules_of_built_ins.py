@@ -7,7 +7,7 @@ from advgame.algorithms import Greedy, Trust, TrustCredit, TrustGreedy, TrustRep
 from support.plan_rules import ByDefinition, PlainReplace, PlainTrustGreedy, random_instance
 
 from advgame import Algorithm, IntervalScheduling, PlanRule, play, verify
-from advgame.rules.player import rule_followed
+from advgame.conflict.rules.player import rule_followed
 
 RULED = [Greedy, Trust, TrustGreedy, TrustReplace, TrustCredit]
 

@@ -6,10 +6,10 @@ import pytest
 from advgame.algorithms import TrustGreedy, TrustReplace
 
 from advgame import AdvgameError, Algorithm, DisjointPaths, IntervalScheduling, measures, verify
-from advgame.check.deepening import IterativeDeepening
 from advgame.claims.claim import Claim
-from advgame.claims.scope import Scope
-from advgame.claims.subject import Subject
+from advgame.conflict.check.deepening import IterativeDeepening
+from advgame.conflict.check.scope import Scope
+from advgame.conflict.check.subject import Subject
 from advgame.search.run import Run
 
 BOUND = "ALG >= OPT - eta"

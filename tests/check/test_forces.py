@@ -23,9 +23,9 @@ from advgame import (
 )
 from advgame.check import case_analysis, game_tree
 from advgame.claims.claim import Claim
+from advgame.conflict.problems.z3_optimum import Z3Optimum
 from advgame.errors import Untrustworthy
 from advgame.game.loading import as_adversary
-from advgame.problems.conflict.z3_optimum import Z3Optimum
 
 
 def analysis_of(adversary, claim):

@@ -7,7 +7,7 @@ from advgame import Adversary, AdvgameError, Instance, LimitReached, NotApplicab
 from advgame.check.case_analysis import CaseAnalysis, Contest
 from advgame.claims.claim import Claim
 from advgame.measures import eta
-from advgame.problems.general import backend
+from advgame.online import backend
 
 
 def leaves_of(adversary, claim="ALG == ALG", trusting=False):

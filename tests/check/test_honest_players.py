@@ -20,9 +20,9 @@ from support.exploring import explorer_for, refutation, slices
 
 import advgame
 from advgame import Algorithm, IntervalScheduling, Problem, measures, verify
-from advgame.check.explicit.explorer import Explorer
-from advgame.claims.scope import Scope
-from advgame.claims.subject import Subject
+from advgame.conflict.check.explicit.explorer import Explorer
+from advgame.conflict.check.scope import Scope
+from advgame.conflict.check.subject import Subject
 
 BOUND = "ALG >= OPT - 2*eta"
 P4 = IntervalScheduling(4)

@@ -1,5 +1,5 @@
 from advgame import IntervalScheduling, certify_opt, check_measure, check_opt
-from advgame.problems.conflict.z3_optimum import Z3Optimum
+from advgame.conflict.problems.z3_optimum import Z3Optimum
 
 P2 = IntervalScheduling(2)
 
@@ -31,7 +31,7 @@ def test_a_law_of_a_users_measure_states_its_assumption():
 
 
 def test_a_law_on_a_large_problem_says_how_far_it_got(monkeypatch):
-    monkeypatch.setattr("advgame.check.measure_laws.MAX_REQUESTS", 3)
+    monkeypatch.setattr("advgame.conflict.check.measure_laws.MAX_REQUESTS", 3)
     law = check_measure("eta", IntervalScheduling(5)).monotone
     assert law.status == "unknown"
     assert "more than the 3 requests" in law.reason

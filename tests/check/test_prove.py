@@ -7,8 +7,8 @@ from advgame.algorithms import TrustCredit, TrustGreedy
 from support.plan_rules import BOLD, TRUST_GREEDY, OneExtraPaysAll, PlainReplace, PlainTrustGreedy
 
 from advgame import AdvgameError, Algorithm, Discrepancy, PlanRule, play, prove
-from advgame.check.unbounded import walks
-from advgame.check.unbounded.pieces import Piece, side_by_side
+from advgame.conflict.proofs import walks
+from advgame.conflict.proofs.pieces import Piece, side_by_side
 
 BOUND = "ALG >= OPT - eta"
 FREE = "ALG >= OPT - c*eta"

@@ -2,7 +2,7 @@ import networkx
 import pytest
 
 from advgame import DisjointPaths, IndependentSet, IntervalScheduling, Matching, Problem
-from advgame.claims.scope import Scope, problem_words
+from advgame.conflict.check.scope import Scope, problem_words
 
 
 @pytest.mark.parametrize(

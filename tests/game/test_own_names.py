@@ -27,9 +27,9 @@ from advgame import (
     play,
     verify,
 )
+from advgame.conflict.problems.universe import Universe
+from advgame.conflict.rules.player import rule_followed
 from advgame.game.loading import as_adversary, as_algorithm, registered
-from advgame.problems.conflict.universe import Universe
-from advgame.rules.player import rule_followed
 
 RING = networkx.cycle_graph(4)
 PROBLEMS = [Coprime(), PATH, DisjointPaths(RING), DisjointPaths.star(4), Matching(RING), IndependentSet(RING)]
@@ -215,7 +215,7 @@ def test_what_only_shares_the_name_of_a_method_is_left_alone(way, name, value):
 
 
 def test_an_override_stands_where_the_search_is_too_slow(monkeypatch):
-    monkeypatch.setattr("advgame.problems.conflict.backend._CONFIRMING_SECONDS", -1)
+    monkeypatch.setattr("advgame.conflict.problems.backend._CONFIRMING_SECONDS", -1)
     problem = overriding("class", Slots, "opt", lambda self, requests: 3)
     assert play("greedy", Instance(problem, [], [1, 2])).opt == 3
 

@@ -50,5 +50,5 @@ def test_printing_loads_no_checker_solver_or_experiment():
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    heavy = ("advgame.check.", "advgame.experiments.", "advgame.solver.frontier")
+    heavy = ("advgame.check.", "advgame.experiments.", "advgame.check.frontier")
     assert [name for name in loaded if name.startswith(heavy)] == []

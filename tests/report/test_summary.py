@@ -7,7 +7,7 @@ import pytest
 from support.command_line import run
 
 from advgame import IntervalScheduling, forces, prove, solve, verify
-from advgame.problems.general.built_in.paging import Paging
+from advgame.online.built_in.paging import Paging
 from advgame.report.findings import Finding
 from advgame.report.short_scope import short_scope
 from advgame.report.summary import rows_of

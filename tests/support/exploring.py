@@ -1,11 +1,11 @@
 """Runs the explorer in the test's own process, which is far quicker than starting workers."""
 
 from advgame import measures
-from advgame.check.explicit.explorer import Explorer, WorkItem
-from advgame.check.explicit.lazy_prediction import ANY
 from advgame.claims.claim import Claim
-from advgame.claims.scope import Scope
-from advgame.claims.subject import Subject
+from advgame.conflict.check.explicit.explorer import Explorer, WorkItem
+from advgame.conflict.check.explicit.lazy_prediction import ANY
+from advgame.conflict.check.scope import Scope
+from advgame.conflict.check.subject import Subject
 from advgame.game.loading import as_algorithm
 
 

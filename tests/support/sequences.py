@@ -6,11 +6,11 @@ from fractions import Fraction
 from unittest import mock
 
 from advgame import Algorithm, OnlineProblem, verify, worst_case
-from advgame.check.sequences.product import SequenceSubject
-from advgame.check.sequences.search import Budget, search
 from advgame.claims.claim import Claim
-from advgame.claims.sequence_scope import SequenceScope
 from advgame.game.loading import as_algorithm, load_measure
+from advgame.online.check.product import SequenceSubject
+from advgame.online.check.search import Budget, search
+from advgame.online.scope import SequenceScope
 from support.solving import without_workers
 
 
@@ -18,7 +18,7 @@ from support.solving import without_workers
 def giving_up_after(patience):
     """Run without workers. Growing states are given up on after so many seconds."""
     budget = Budget(math.inf, patience)
-    with without_workers(), mock.patch("advgame.check.sequences.verdicts.Budget", lambda *_: budget):
+    with without_workers(), mock.patch("advgame.online.check.verdicts.Budget", lambda *_: budget):
         yield
 
 

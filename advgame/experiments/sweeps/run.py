@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
+from ...conflict.problems.intervals import IntervalScheduling
 from ...errors import AdvgameError, clip, suggest
 from ...formats.traces.trace import Trace, read_trace
 from ...game.engine import play
 from ...game.loading import parse_settings, read_value
 from ...game.players import Algorithm
-from ...problems.conflict.intervals import IntervalScheduling
 from ...util.defaults import GAME_SECONDS, MEMORY_MB, SWEEP_STEPS
 from ...util.documents import plain
 from ...util.files import PathLike, as_path

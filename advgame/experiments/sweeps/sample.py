@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from ...conflict.problems.intervals import Interval, IntervalScheduling
 from ...game.instance import Instance
-from ...problems.conflict.intervals import Interval, IntervalScheduling
 from ...util.machine_code import machine_code
 from ..isolation import game_seed
 
@@ -82,7 +82,7 @@ class Split:
             assert not rules
             return self._longest_cover(self._wrong(negatives, positives)), []
 
-        from ...rules.kernel import kernel_of  # it loads numba
+        from ...conflict.rules.kernel import kernel_of
 
         reads_starts = any(kernel_of(rule).reads_starts for rule in rules)
         numbering = self._by_all_points if reads_starts else self._by_ends

@@ -17,21 +17,21 @@ import attrs
 from ...claims.claim import Claim, Values
 from ...claims.counterexample import Counterexample, counterexample_to_data
 from ...claims.reproducer import expression_of
-from ...claims.scope import Scope
-from ...claims.subject import Subject
 from ...claims.trial import run_trial
 from ...claims.verdict import HOLDS, REFUTED, UNKNOWN
+from ...conflict.check.scope import Scope
+from ...conflict.check.subject import Subject
+from ...conflict.problems.intervals import IntervalScheduling
+from ...conflict.problems.problem import Problem
+from ...conflict.serialization import labels_from_data
 from ...errors import AdvgameError
 from ...formats.problems import parse_problem
 from ...game.instance import Instance
+from ...game.measures import Measure
 from ...game.players import Algorithm, parameter_values
-from ...problems.base import backend_of
-from ...problems.conflict.intervals import IntervalScheduling
-from ...problems.conflict.measures import Measure
-from ...problems.conflict.problem import Problem
-from ...problems.general.moves import action_key
-from ...problems.general.problem import OnlineProblem, check_any_problem
-from ...problems.serialization import labels_from_data
+from ...game.problem import backend_of
+from ...online.moves import action_key
+from ...online.problem import OnlineProblem, check_any_problem
 from ...util.limits import Progress, seconds_of
 from ...workers.payload import Payload
 from ...workers.system import UNIX
@@ -261,7 +261,7 @@ def _failure_on_longer_path(
     template: Algorithm, problem: IntervalScheduling, claim: str, error: Measure
 ) -> Counterexample | None:
     from ...check.longer_paths import failure_on_longer_path
-    from ...check.prove import prove
+    from ...conflict.proofs.prove import prove
 
     if problem == IntervalScheduling(problem.m):
         with contextlib.suppress(AdvgameError):  # It takes only linear claims, and only η.

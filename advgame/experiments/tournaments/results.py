@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
+from ...conflict.problems.position import Accept
+from ...conflict.serialization import labels_from_data
 from ...display import Displayed
 from ...errors import AdvgameError, Discrepancy
 from ...formats.exports import latex, latex_table, write_csv
 from ...game.loading import load_measure
+from ...game.measures import MEASURES, MeasureLike, eta
 from ...game.record import Game
 from ...game.transcript import play_answers
-from ...problems.conflict.measures import MEASURES, MeasureLike, eta
-from ...problems.conflict.position import Accept
-from ...problems.general.problem import OnlineProblem
-from ...problems.general.serialization import value_from_data
-from ...problems.serialization import labels_from_data
+from ...online.problem import OnlineProblem
+from ...online.serialization import value_from_data
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text, writing
 from .standings import Standing, Tally, ranked

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from ...conflict.problems.problem import Problem
 from ...errors import AdvgameError
 from ...formats.text import log
 from ...game.loading import load_measure
+from ...game.measures import MEASURES, Measure, MeasureLike, measure_name
 from ...game.players import Adversary, Algorithm
-from ...problems.conflict.measures import MEASURES, Measure, MeasureLike, measure_name
-from ...problems.conflict.problem import Problem
 from ...util.defaults import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB
 from ...util.files import PathLike, as_path
 from ...util.limits import Progress

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from ...conflict.problems.sets import Request
 from ...game.players import Algorithm
-from ...problems.conflict.sets import Request
 from ...util.limits import Progress
 from ...workers.payload import Payload
 from ...workers.tasks import Outcome, Task, Workers

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 
 from ...claims.verdict import verdict_from_data
+from ...conflict.serialization import labels_from_data, problem_from_data
 from ...errors import AdvgameError
 from ...game.instance import Instance
-from ...problems.conflict.measures import MEASURES, Measure
-from ...problems.general.problem import OnlineProblem
-from ...problems.general.serialization import is_general_data, value_from_data
-from ...problems.serialization import labels_from_data, problem_from_data
+from ...game.measures import MEASURES, Measure
+from ...online.problem import OnlineProblem
+from ...online.serialization import is_general_data, value_from_data
 from ...util.documents import reading
 from ...util.numbers import Number, quotient, whole
 from ..isolation import game_seed

@@ -9,17 +9,17 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ...conflict.problems.problem import Problem
+from ...conflict.problems.sets import members_of
+from ...conflict.serialization import label_to_data, problem_to_data
 from ...errors import AdvgameError
 from ...game.coins import Coins, NotEnumerable, Script, ScriptedCoins, coins_used, every_outcome
 from ...game.engine import Match, seeded_coins
+from ...game.measures import eta
 from ...game.players import Adversary, Algorithm
+from ...game.problem import backend_of
 from ...game.record import Game, OnlineGame, decisions_of, revocations_of
-from ...problems.base import backend_of
-from ...problems.conflict.measures import eta
-from ...problems.conflict.problem import Problem
-from ...problems.conflict.sets import members_of
-from ...problems.general.serialization import Input, played_problem_to_data, value_to_data
-from ...problems.serialization import label_to_data, problem_to_data
+from ...online.serialization import Input, played_problem_to_data, value_to_data
 from ...util.numbers import Number, tidy
 from ...workers.child import heartbeat
 from ...workers.payload import Payload

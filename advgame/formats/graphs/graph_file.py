@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from ...conflict.problems.graph import Graph
 from ...errors import AdvgameError, clip
-from ...problems.conflict.graph import Graph
 from ...util.files import PathLike, read_text
 from ..text import counted, suffixes_of
 from .by_networkx import read_gml, read_graph6, read_graphml, read_node_link, read_sparse6

@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import attrs
 
+from ...conflict.problems.graph import Pair, Vertex
 from ...errors import AdvgameError, clip
-from ...problems.conflict.graph import Pair, Vertex
 from ...util.files import FileText
 from ..text import InputFile
 

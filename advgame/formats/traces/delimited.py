@@ -11,12 +11,7 @@ from ...util.numbers import Number
 from ..tables import TableHeader, note_titles
 from .cells import DAY, is_compact
 from .columns import Layout, choose_columns, has_role, is_sacct, position_of
-from .days import (
-    IGNORE,
-    assign_days,
-    check_numbers_span_days,
-    day_candidates,
-)
+from .days import IGNORE, assign_days, check_numbers_span_days, day_candidates
 from .jobs import LITERAL, NUMERIC, ClockKind, Jobs, Reading, option
 from .rows import JobRows, StepColumns, collect, find_step_columns, remove_steps, sample_of
 from .times import TimeReader

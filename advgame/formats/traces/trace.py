@@ -11,9 +11,9 @@ from typing import Any, Self
 
 import attrs
 
+from ...conflict.problems.intervals import Interval, IntervalScheduling
 from ...display import Displayed
 from ...errors import AdvgameError, clip
-from ...problems.conflict.intervals import Interval, IntervalScheduling
 from ...util.files import PathLike, read_text
 from ...util.numbers import Number, tidy
 from ..text import counted, log, suffixes_of

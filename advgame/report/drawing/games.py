@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...claims.counterexample import Counterexample
+from ...conflict.problems.intervals import IntervalScheduling
+from ...game.problem import backend_of
 from ...game.record import Game, OnlineGame, each_move
-from ...problems.base import backend_of
-from ...problems.conflict.intervals import IntervalScheduling
 from ..lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 from ..parts import Frame
 from ..words import without_absolute_paths

@@ -10,12 +10,12 @@ import networkx
 import numpy
 from matplotlib.patches import FancyArrowPatch
 
+from ...conflict.problems.disjoint_paths import DisjointPaths
+from ...conflict.problems.graph import graph_of
+from ...conflict.problems.matching import Matching
+from ...game.problem import backend_of
 from ...game.record import Game
-from ...problems.base import backend_of
-from ...problems.conflict.disjoint_paths import DisjointPaths
-from ...problems.conflict.graph import graph_of
-from ...problems.conflict.matching import Matching
-from ...problems.naming import order_key
+from ...util.values import order_key
 from ..lanes import Lane
 from .canvas import label
 from .fates import FATES, marks_of

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from ...check.frontier import Frontier
 from ...claims.worst_case import WorstCase
 from ...experiments.sweeps.results import Sweep, SweepRow
 from ...experiments.tournaments.results import Results, run_of
 from ...experiments.tournaments.standings import Standing
-from ...solver.frontier import Frontier
 from ..findings import MarkedFrontier
 from ..parts import Frame
 from ..words import AMOUNTS, KINDS_OF_ERROR

@@ -1,0 +1,128 @@
+"""``solve``: can any deterministic algorithm guarantee a claim?"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..claims.verdict import Verdict
+from ..conflict.check.scope import PredictionLike
+from ..conflict.problems.problem import Problem
+from ..errors import AdvgameError
+from ..game.measures import MeasureLike
+from ..online.problem import OnlineProblem
+from ..search.questions import Narrowing, search_for
+from ..search.run import Run
+from ..search.solver import BestConstant, Solver
+from ..util.defaults import DEFAULT_TIMEOUT
+from ..util.limits import Progress
+
+
+def solve(
+    problem: Problem | OnlineProblem,
+    claim: str,
+    *,
+    prediction: PredictionLike | Any = None,
+    max_requests: int | None = None,
+    max_predicted: int | None = None,
+    error: MeasureLike = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Verdict:
+    """Decide whether any deterministic algorithm can guarantee the claim, by solving the game exactly.
+
+    If the claim holds, the verdict has an ``algorithm`` that guarantees it. If it is refuted, the verdict
+    has the ``adversary`` that breaks it with the fewest requests, and that adversary's ``leaves``.
+
+    On an ``OnlineProblem`` without ``max_requests``, inputs may have any length. The claim must then be
+    linear in ALG and OPT, and the adversary need not be the quickest.
+
+    Args:
+        problem: A small ``OnlineProblem``, or a ``Problem`` with at most 45 requests (16 under another
+            error measure).
+        claim: The claim, which must hold after every request.
+        prediction: The one prediction to cover, or "none" for the empty one. The default is all of them.
+        max_requests: The most requests that an input may have.
+        max_predicted: The most requests that a prediction may have.
+        error: An error measure, or its name, to use in place of η.
+        timeout: The seconds after which the verdict is "unknown". None is no limit.
+        workers: The number of processes. The default is one for each core, up to 8.
+        progress: A function that is told what is being done, and the share that is done or None.
+
+    >>> from advgame import IntervalScheduling
+    >>> solve(IntervalScheduling(2), "ALG >= OPT - 0.99*eta").status
+    'refuted'
+    """
+    narrowing = Narrowing(prediction, max_requests, max_predicted)
+    with _run(problem, error, timeout, workers, progress, claim) as run:
+        return run.decide(lambda: _solver(run, narrowing).decide(run.claim).verdict)
+
+
+def _run(
+    problem: object,
+    error: MeasureLike,
+    timeout: float | None,
+    workers: int | None,
+    progress: Progress | None,
+    claim: str | None = None,
+) -> Run:
+    subject = "the best deterministic algorithm on {}"
+    return Run(
+        timeout,
+        workers,
+        progress,
+        method="game search",
+        subject=subject,
+        problem=problem,
+        error=error,
+        claim=claim,
+    )
+
+
+def _solver(run: Run, narrowing: Narrowing) -> Solver:
+    if isinstance(narrowing.prediction, str) and narrowing.prediction == "perfect":
+        raise AdvgameError("solve has no perfect predictions; write the claim as: eta > 0 or ...")
+    solver: Solver = search_for(run.problem, "solver")(run, narrowing)
+    return solver
+
+
+def best_constant(
+    problem: Problem | OnlineProblem,
+    *,
+    ratio: bool = False,
+    prediction: PredictionLike | Any = None,
+    max_requests: int | None = None,
+    max_predicted: int | None = None,
+    error: MeasureLike = None,
+    timeout: float | None = DEFAULT_TIMEOUT,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> BestConstant:
+    """Find the least c for which some deterministic algorithm guarantees ALG ≥ OPT − c·η.
+
+    For costs the claim is ALG ≤ OPT + c·η. Starting from 0, c is raised to what each winning adversary
+    forces, until none wins.
+
+    Args:
+        problem: A small ``OnlineProblem``, or a ``Problem`` with at most 45 requests (16 under another
+            error measure).
+        ratio: Find the best strict ratio ALG / OPT in place of c. The result then also has ``ratio``, and
+            for an ``OnlineProblem`` on inputs of any length ``asymptotic_ratio`` and ``additive``.
+        prediction: The one prediction to cover, or "none" for the empty one. The default is all of them.
+        max_requests: The most requests that an input may have.
+        max_predicted: The most requests that a prediction may have.
+        error: An error measure, or its name, to use in place of η.
+        timeout: The seconds after which ``LimitReached`` is raised. None is no limit.
+        workers: The number of processes. The default is one for each core, up to 8.
+        progress: A function that is told what is being done, and the share that is done or None.
+
+    >>> from advgame import IntervalScheduling
+    >>> best_constant(IntervalScheduling(2)).constant
+    1
+    >>> from advgame import OnlineProblem
+    >>> best_constant(OnlineProblem.named("ski-rental", 4), ratio=True).ratio
+    Fraction(7, 4)
+    """
+    narrowing = Narrowing(prediction, max_requests, max_predicted)
+    with _run(problem, error, timeout, workers, progress) as run:
+        return run.attempt(lambda: _solver(run, narrowing).best(ratio=ratio))

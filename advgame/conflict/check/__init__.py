@@ -1,0 +1,1 @@
+"""Whether a given algorithm meets a claim on a conflict problem."""

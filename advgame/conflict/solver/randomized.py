@@ -1,0 +1,144 @@
+"""The linear program whose solutions are the randomized algorithms on a few inputs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import permutations
+from typing import TypeAlias
+
+import attrs
+
+from ...errors import LimitReached
+from ...game.problem import backend_of
+from ...search.exact_lp import Program, Row
+from ...search.ratio_program import MAX_VARIABLES, Best, Input, RatioProgram
+from ...util.numbers import Number
+from ..problems.intervals import IntervalScheduling
+from ..problems.problem import Problem
+from ..problems.sets import Request, RequestSet
+from ..problems.universe import Universe
+from .automaton import HoldingAutomaton
+
+Flow: TypeAlias = dict[int, list[int]]  # For each holding, variables that add up to its probability.
+
+MAX_HOLDINGS = 20_000
+
+
+@attrs.frozen
+class Inputs:
+    """The prefixes of ``sequence``, or else all inputs of the problem."""
+
+    problem: Problem
+    prediction: frozenset[Request] | None
+    sequence: Input | None
+    _opts: dict[object, int] = attrs.Factory(dict)
+
+    def requests(self) -> list[Request]:
+        if self.sequence is not None:
+            return list(self.sequence)
+        return list(map(self.problem.normalize, self.problem.requests()))
+
+    def longest(self) -> Iterator[Input]:
+        """Yield inputs of which all others are prefixes."""
+        if self.sequence is not None:
+            yield self.sequence
+        elif backend_of(self.problem).is_ordered:
+            yield from self._longest_in_order()
+        else:
+            yield from permutations(self.requests())
+
+    def _longest_in_order(self) -> Iterator[Input]:
+        may_follow = backend_of(self.problem).may_follow
+        requests = self.requests()
+        stack: list[Input] = [()]
+        while stack:
+            start = stack.pop()
+            more = [request for request in requests if request not in start]
+            if start:
+                more = [request for request in more if may_follow(start[-1], request)]
+            stack += [(*start, request) for request in more]
+            if not more:
+                yield start
+
+    def opt(self, requests: Input) -> int:
+        key = frozenset(requests) if self.sequence is None else len(requests)
+        if key not in self._opts:
+            self._opts[key] = backend_of(self.problem).opt(RequestSet(self.problem, requests))
+        return self._opts[key]
+
+    def is_predicted(self, requests: Input) -> bool:
+        if self.prediction is None or len(requests) != len(self.prediction):
+            return False
+        return self.prediction == set(requests)
+
+
+def best_randomized(inputs: Inputs) -> Best:
+    program = RatioProgram(minimizes=False)
+    for requests, profit in _expected_profits(program, inputs):
+        program.add_input(requests, profit, inputs.opt(requests), is_predicted=inputs.is_predicted(requests))
+    best = program.best_ratio()
+    return best._replace(corners=program.corners(best.ratio))
+
+
+def _expected_profits(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+    """Add the variables that describe an algorithm, and yield each input with E[ALG] in terms of them."""
+    problem = inputs.problem
+    if inputs.sequence is not None and isinstance(problem, IntervalScheduling) and not problem.revocable:
+        return _profits_of_intervals(program, problem, inputs.sequence)
+    return _profits_of_flows(program, inputs)
+
+
+def _profits_of_intervals(program: Program, problem: Problem, sequence: Input) -> Iterator[tuple[Input, Row]]:
+    """Use one variable for each interval: the probability that it is accepted."""
+    # Probabilities that add up to at most 1 over each point are a mixture of sets of disjoint intervals.
+    accepted = {interval: program.variable() for interval in sequence}
+    for point in sorted({start for start, _ in sequence}):
+        covering = [variable for (start, end), variable in accepted.items() if start <= point < end]
+        program.add(dict.fromkeys(covering, 1), 1)
+
+    # A running total keeps each constraint short.
+    profit_so_far: dict[int, Number] = {}
+    for length, interval in enumerate(sequence, 1):
+        profit = problem.profit(interval)
+        total = program.variable()
+        program.add({**profit_so_far, accepted[interval]: profit, total: -1}, 0, equal=True)
+        profit_so_far = {total: 1}
+        yield sequence[:length], profit_so_far
+
+
+def _profits_of_flows(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+    """Use one variable for each input, holding before its last request, and decision on that request."""
+    universe = Universe(inputs.problem, inputs.requests())
+    holdings = HoldingAutomaton(universe, MAX_HOLDINGS)
+
+    # Inputs share the variables of their common prefix, so the algorithm cannot see the future.
+    flows: dict[Input, Flow] = {(): {0: [program.certain]}}
+    for sequence in inputs.longest():
+        for length in range(1, len(sequence) + 1):
+            prefix = sequence[:length]
+            if prefix in flows:
+                continue
+            flow = _flow_after(program, holdings, flows[prefix[:-1]], universe.requests.index(prefix[-1]))
+            flows[prefix] = flow
+            if program.size > MAX_VARIABLES:
+                raise LimitReached(f"the linear program has more than {MAX_VARIABLES:,} variables")
+            yield (
+                prefix,
+                {part: holdings.profit[holding] for holding, parts in flow.items() for part in parts},
+            )
+
+
+def _flow_after(program: Program, holdings: HoldingAutomaton, before: Flow, request: int) -> Flow:
+    """Split the probability of each holding among the decisions on a request."""
+    after: Flow = defaultdict(list)
+    for holding, sources in before.items():
+        targets = {option.after for option in holdings.options[holding][request]}
+        if not targets:
+            after[holding] += sources
+            continue
+        shares = {target: program.variable() for target in sorted({*targets, holding})}
+        program.add({**dict.fromkeys(sources, -1), **dict.fromkeys(shares.values(), 1)}, 0, equal=True)
+        for target, share in shares.items():
+            after[target].append(share)
+    return after

@@ -1,0 +1,166 @@
+"""``solve`` on a conflict problem: shares the predictions out, and makes a verdict of what comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...claims.coverage import NOTHING, Coverage, Games
+from ...claims.expression import Values
+from ...claims.verdict import HOLDS, REFUTED, Verdict
+from ...errors import LimitReached
+from ...search.questions import Narrowing
+from ...search.run import Run
+from ...search.solver import Decision, Solver
+from ...workers.payload import Payload
+from ..check.scope import Scope, every_deterministic_algorithm
+from .players import SolvedAdversary, SolvedAlgorithm
+from .strategy import Win, certificate_of, checked_strategy, quickest_win
+
+if TYPE_CHECKING:
+    from .minimax import Minimax
+
+_MAX_BATCH = 200
+_SECONDS_FOR_THE_PROOF = 20
+
+
+class ConflictSolver(Solver):
+    def __init__(self, run: Run, narrowing: Narrowing) -> None:
+        super().__init__(run)
+        self.scope = Scope.of(run.problem, *narrowing)
+
+    def solve(self) -> Decision:
+        verdict = _Search(self.run, self.scope).verdict()
+        ends = {Values(leaf.alg, leaf.opt, leaf.eta, self.scope.problem.m) for leaf in verdict.leaves}
+        return Decision(verdict, ends)
+
+
+class _Batch(NamedTuple):
+    """Some predictions for one worker. ``number`` is their place in the whole search."""
+
+    number: int
+    size: int
+
+
+class _Search:
+    """Shares the predictions out among the workers, and makes a verdict of their answers."""
+
+    def __init__(self, run: Run, scope: Scope) -> None:
+        self.run = run
+        self.pool = run.pool
+        self.scope = scope
+        self.claim = run.claim
+
+        self.best: Win | None = None
+        self.best_batch = 0
+        self.done = 0
+        self.uses_symmetry = False
+
+    def _so_far(self) -> Coverage:
+        if not self.done:
+            return NOTHING
+        return Coverage(Games(f"{self.done:,} of the predictions in {self.scope.games().words}").only())
+
+    def verdict(self) -> Verdict:
+        from .minimax import Minimax
+
+        self.run.finished = self._so_far
+        minimax = Minimax(self.scope.problem, self.claim, self.run.measure)
+        payload = self.run.ship(minimax)
+        budget = minimax.universe.size
+        if self.scope.max_requests is not None:
+            budget = min(budget, self.scope.max_requests)
+
+        minimality = f"none does with fewer, in {self.scope.games().words}"
+        try:
+            self._search(minimax, payload, budget)
+        except LimitReached as limit:
+            # One win refutes the claim, even if the search for a quicker one is cut short.
+            if self.best is None:
+                raise
+            minimality = f"fewer may do for another prediction, since {limit}"
+            self.pool.cancel()
+
+        if self.best is not None:
+            return self._refutation(minimax, payload, self.best, minimality)
+        self.scope.refuse_vacuous(self.claim)
+        games = self.scope.games(classes=self.done if self.uses_symmetry else None)
+        coverage = self.run.coverage(games, "by a complete game search")
+        return self.run.verdict(HOLDS, coverage, algorithm=SolvedAlgorithm(minimax, budget))
+
+    def _refutation(self, minimax: Minimax, payload: Payload, win: Win, minimality: str) -> Verdict:
+        pool = self.pool
+        pool.deadline = max(pool.deadline, pool.began + pool.seconds + _SECONDS_FOR_THE_PROOF)
+        nodes, leaves = self.run.call(checked_strategy, payload, win)
+
+        coverage = self.run.coverage(
+            every_deterministic_algorithm(self.scope.problem),
+            "by a game search, confirmed by the certificate checker and Z3",
+        )
+        return self.run.verdict(
+            REFUTED,
+            coverage,
+            reason=f"an adversary breaks the claim with at most {win.requests} requests; {minimality}",
+            adversary=SolvedAdversary(certificate_of(minimax, win, nodes), leaves),
+            leaves=tuple(leaves),
+        )
+
+    def _batches(self, minimax: Minimax) -> Iterator[list[int]]:
+        """Yield the predictions that must be solved, as masks, the smallest first."""
+        from .symmetry import representatives, symmetries
+
+        universe = minimax.universe
+        if self.scope.given is not None:
+            yield [universe.mask(self.scope.given)]
+            return
+        if not self.claim.uses_error:
+            # A prediction tells nothing about the input, so it matters only through the error.
+            yield [0]
+            return
+
+        # Only η is known to be the same on symmetric instances.
+        permutations = [] if minimax.by_table else symmetries(universe)
+        self.uses_symmetry = bool(permutations)
+        largest = universe.size if self.scope.max_predicted is None else self.scope.max_predicted
+        for masks in representatives(universe.size, permutations, largest):
+            step = min(_MAX_BATCH, len(masks) // 8 + 1)
+            for first in range(0, len(masks), step):
+                yield masks[first : first + step]
+
+    def _search(self, minimax: Minimax, payload: Payload, budget: int) -> None:
+        """Find the fewest requests that win, and for those the first prediction."""
+        batches = enumerate(self._batches(minimax))
+        while True:
+            try:
+                self._hand_out(batches, payload, budget)
+            except LimitReached:
+                while self.pool.running:  # A batch that is under way may still win.
+                    self._collect()
+                raise
+            if not self.pool.running:
+                return
+            self._collect()
+
+    def _hand_out(self, batches: Iterator[tuple[int, list[int]]], payload: Payload, budget: int) -> None:
+        if self.best is not None:
+            budget = self.best.requests - 1
+        while self.pool.room and budget >= 0:
+            number, predictions = next(batches, (0, []))
+            if not predictions:
+                return
+            batch = _Batch(number, len(predictions))
+            self.pool.submit(self.run.task(batch, quickest_win, payload, predictions, budget))
+
+    def _collect(self) -> None:
+        outcome = self.pool.next()
+        batch: _Batch = outcome.key
+        win: Win | None = outcome.value
+        self.done += batch.size
+        self.pool.progress(f"{self.done:,} predictions solved", None)
+
+        # Ties go to the earlier batch, so that the result does not depend on which worker is quicker.
+        if win is None:
+            return
+        if self.best is None or (win.requests, batch.number) < (self.best.requests, self.best_batch):
+            self.best = win
+            self.best_batch = batch.number

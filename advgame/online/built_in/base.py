@@ -1,0 +1,77 @@
+"""What the built-in general problems share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from itertools import chain, combinations
+from typing import Any, ClassVar
+
+import attrs
+
+from ...game.problem import Action, Request
+from ...util.numbers import Number, whole
+from ..backend import OnlineBackend
+from ..moves import State
+from ..problem import OnlineProblem
+
+Move = tuple[Action, State, int]
+
+
+# In the metadata of a field, this key has the function that checks a user's value.
+READ = "read"
+
+
+def within(name: str, low: int, high: int) -> dict[str, Any]:
+    """The metadata of a field that takes a whole number."""
+    return {READ: partial(whole, name=name, low=low, high=high)}
+
+
+def subsets(items: Sequence[Any], least: int = 0) -> Iterator[frozenset[Any]]:
+    sizes = range(least, len(items) + 1)
+    return map(frozenset, chain.from_iterable(combinations(items, size) for size in sizes))
+
+
+@attrs.frozen(slots=False, repr=False)
+class BuiltIn(OnlineProblem):
+    """A problem of the framework. Its first field is the number after the colon, and the others are keys."""
+
+    kind: ClassVar[str]
+    form: ClassVar[str]
+
+    def __repr__(self) -> str:
+        size, settings = words_of(self)
+        keywords = "".join(f", {key}={value!r}" for key, value in settings.items())
+        return f"OnlineProblem.named({self.kind!r}, {size}{keywords})"
+
+    @cached_property
+    def __advgame_backend__(self) -> OnlineBackend:
+        return BuiltInBackend(self)
+
+
+class BuiltInBackend(OnlineBackend):
+    is_builtin = True
+    has_plain_states = True
+
+    def describe(self) -> str:
+        size, settings = words_of(self.problem)
+        keys = "".join(f",{key}={str(value).lower()}" for key, value in settings.items())
+        return f"{self.problem.kind}:{size}{keys}"
+
+    def opt(self, requests: Sequence[Request]) -> Number:
+        best: Number = self.problem.opt(requests)
+        return best
+
+
+def words_of(problem: BuiltIn) -> tuple[int, dict[str, Any]]:
+    """The size and the keys from which ``built_in`` makes the problem again."""
+    first, *others = attrs.fields(type(problem))
+    settings = {}
+    for field in others:
+        value = getattr(problem, field.name)
+        usual = field.default
+        if field.name == "start":
+            usual = usual.factory(problem)
+        if value != usual or field.name == "k":
+            settings[field.alias] = value
+    return getattr(problem, first.name), settings

@@ -1,0 +1,150 @@
+"""The game on inputs up to a length. The adversary wins as soon as the claim fails, since it may stop."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Sequence
+from functools import cache
+from typing import Any, TypeAlias
+
+from ...claims.claim import Claim, Values
+from ...game.measures import Measure
+from ...game.problem import Request, backend_of
+from ...util.numbers import Number
+from ..backend import Arrival
+from ..moves import Option, State, action_key
+from ..work_functions import WorkFunctions
+from .inputs import Input, InputGraph, Step
+from .strategies import Attack, Branch, Policy, Threat
+
+MAX_HORIZON = 2000
+_FRAMES_PER_REQUEST = 4
+
+# The input so far, the algorithm's state, and ALG. Nothing else bears on the rest of the game.
+Position: TypeAlias = tuple[Input, State, Number]
+
+
+class Minimax:
+    """Solves the game for one prediction and one horizon at a time."""
+
+    def __init__(
+        self, works: WorkFunctions, arrivals: Sequence[Arrival], claim: Claim, measure: Measure
+    ) -> None:
+        self._works = works
+        self._claim = claim
+        self._measure = measure
+        self._backend = backend_of(works.table.problem)
+
+        self._inputs = InputGraph(works, arrivals, "error" if claim.uses_error else "nothing")
+        self._start: Position = self._inputs.empty, self._backend.initial, 0
+        self._fails = cache(lambda alg, opt, eta, n: claim.fails(Values(alg, opt, eta, m=0, n=n)))
+        self._options = cache(self._best_first)
+
+        self._prediction: Any = None
+        self._horizon = 0
+        self._errors: dict[Input, Number] = {}
+        self._is_lost: dict[Position, bool] = {}
+        self._threats: dict[Position, Step] = {}
+
+    def solve(self, prediction: Any, horizon: int) -> Attack | None:
+        """Return an attack that breaks the claim within so many requests, if there is one."""
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_PER_REQUEST * horizon + 1000))
+        if prediction is not self._prediction:
+            self._errors = {}
+        self._prediction = prediction
+        self._horizon = horizon
+        self._is_lost = {}
+        self._threats = {}
+
+        if not self._loses(self._start):
+            return None
+        rows: list[Threat | None] = []
+        start = self._write_attack(self._start, rows, {})
+        return Attack(prediction, rows, start)
+
+    def policy(self) -> Policy:
+        """Return the algorithm's strategy, after ``solve`` has found no attack."""
+        rows: list[dict[Any, Branch]] = []
+        start = self._write_policy(self._start, rows, {})
+        return Policy(self._prediction, rows, start)
+
+    def _loses(self, position: Position) -> bool:
+        """Tell whether the adversary can break the claim from here, whatever the algorithm does."""
+        is_lost = self._is_lost.get(position)
+        if is_lost is not None:
+            return is_lost
+
+        so_far, _, alg = position
+        length = len(so_far.arrivals)
+        is_lost = self._fails(alg, so_far.opt, self._error(so_far), length)
+        if not is_lost and length < self._horizon:
+            for step in self._inputs.steps(so_far):
+                if self._safe_option(position, step) is None:
+                    self._threats[position] = step
+                    is_lost = True
+                    break
+
+        self._is_lost[position] = is_lost
+        return is_lost
+
+    def _safe_option(self, position: Position, step: Step) -> Option | None:
+        _, state, alg = position
+        for option in self._options(state, step.request):
+            if not self._loses((step.after, option.state, alg + option.amount)):
+                return option
+        return None
+
+    def _best_first(self, state: State, request: Request) -> list[Option]:
+        options = self._works.table.moves(state, request)
+        return sorted(options, key=lambda option: option.amount, reverse=not self._backend.minimizes)
+
+    def _error(self, so_far: Input) -> Number:
+        if not self._claim.uses_error:
+            return 0
+        if so_far not in self._errors:
+            self._errors[so_far] = self._backend.error(self._prediction, so_far.arrivals, self._measure)
+        return self._errors[so_far]
+
+    def _write_attack(
+        self, position: Position, rows: list[Threat | None], numbers: dict[Position, int]
+    ) -> int:
+        """Add the row of a lost position after those that it leads to, and return its number."""
+        if position in numbers:
+            return numbers[position]
+
+        threat = None
+        step = self._threats.get(position)
+        if step is not None:
+            so_far, state, alg = position
+            options = self._works.table.moves(state, step.request)
+            targets = [
+                self._write_attack((step.after, option.state, alg + option.amount), rows, numbers)
+                for option in options
+            ]
+            threat = Threat(step.arrival, step.after.opt - so_far.opt, options, targets)
+
+        numbers[position] = len(rows)
+        rows.append(threat)
+        return numbers[position]
+
+    def _write_policy(
+        self, position: Position, rows: list[dict[Any, Branch]], numbers: dict[Hashable, int]
+    ) -> int:
+        """Do the same for a safe position. Positions from which play is the same share one row."""
+        if position in numbers:
+            return numbers[position]
+
+        so_far, _, alg = position
+        answers = {}
+        if len(so_far.arrivals) < self._horizon:
+            for step in self._inputs.steps(so_far):
+                option = self._safe_option(position, step)
+                assert option is not None
+                row = self._write_policy((step.after, option.state, alg + option.amount), rows, numbers)
+                answers[step.arrival] = Branch(option.action, row)
+
+        play = tuple((arrival, action_key(action), row) for arrival, (action, row) in answers.items())
+        numbers[position] = numbers.setdefault(play, len(rows))
+        if numbers[position] == len(rows):
+            rows.append(answers)
+        return numbers[position]

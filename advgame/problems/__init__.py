@@ -1,1 +1,0 @@
-"""Requests, conflicts, optimal solutions and error measures."""

@@ -1,1 +1,0 @@
-"""Formulas, the one call to Z3, and unary integers."""
