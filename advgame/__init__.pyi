@@ -32,7 +32,6 @@ from .conflict.problems.intervals import IntervalScheduling as IntervalSchedulin
 from .conflict.problems.matching import Matching as Matching
 from .conflict.problems.position import Accept as Accept
 from .conflict.problems.problem import Problem as Problem
-from .conflict.problems.sets import Request as Request
 from .conflict.problems.sets import Solution as Solution
 from .conflict.proofs.prove import prove as prove
 from .conflict.rules.player import PlanRule as PlanRule
@@ -73,5 +72,6 @@ from .search.solver import BestConstant as BestConstant
 from .search.solver import BestRatio as BestRatio
 from .util.numbers import exact as exact
 from .util.numbers import whole as whole
+from .util.values import Request as Request
 
 __version__: str

@@ -10,15 +10,13 @@ from typing import Any, NamedTuple
 
 from ..claims.case_tree import Leaf
 from ..claims.claim import Claim
-from ..claims.coverage import Games
+from ..claims.coverage import Games, games_on
 from ..claims.trial import judged, values_of
-from ..conflict.check.scope import games_on
-from ..conflict.problems.z3_optimum import Z3Optimum
 from ..errors import AdvgameError, LimitReached, Untrustworthy, diverged
-from ..game.measures import Measure, eta
+from ..game.measures import Measure
 from ..game.players import Adversary
-from ..game.problem import backend_of, conflict_only
-from ..game.record import Game, OnlineGame
+from ..game.problem import backend_of, conflict_only, search_for
+from ..game.record import Game
 from ..introspection.external_state import ExternalStateMonitor
 from ..util.values import spelled
 from ..workers.child import tell
@@ -42,14 +40,14 @@ class Contest(NamedTuple):
 class Walk(NamedTuple):
     """The leaves that were judged, the names of their problems, and why they are not all, if they are not.
 
-    ``longest`` is the game with the most requests. ``is_general`` says that Z3 has not confirmed every leaf.
+    ``longest`` is the game with the most requests. ``confirmed`` says how their scores were confirmed.
     """
 
     leaves: list[Leaf]
     problems: list[Games]
     unfinished: str
     longest: Game | None = None
-    is_general: bool = False
+    confirmed: str = ""
 
 
 def walk_tree(contest: Contest, claim: Claim, trusting: bool, deadline: float, seconds: float) -> Walk:
@@ -62,7 +60,7 @@ def walk_tree(contest: Contest, claim: Claim, trusting: bool, deadline: float, s
         raise
     except LimitReached as limit:
         unfinished = str(limit)
-    return Walk(analysis.leaves, list(analysis.problems), unfinished, analysis.longest, analysis.is_general)
+    return Walk(analysis.leaves, list(analysis.problems), unfinished, analysis.longest, analysis.confirmed)
 
 
 class CaseAnalysis:
@@ -74,7 +72,7 @@ class CaseAnalysis:
         self.leaves: list[Leaf] = []
         self.problems: dict[Games, None] = {}
         self.longest: Game | None = None
-        self.is_general = False
+        self.confirmed = ""
         self._problem: Any = None
         self._contest = contest
         self._claim = claim
@@ -82,7 +80,7 @@ class CaseAnalysis:
         self._out_of_time = f"the time limit of {seconds:g} s ran out"
         self._began = time.monotonic()
         self._deadline = deadline
-        self._z3: Z3Optimum | None = None
+        self._referee: Any = None
         self._has_failed = False
 
     def run(self) -> None:
@@ -158,33 +156,19 @@ class CaseAnalysis:
             raise too_large()
 
     def _holds(self, game: Game) -> bool:
-        if self._trusting and isinstance(game, OnlineGame):
+        if self._trusting and not backend_of(game.problem).predicts_requests:
             raise conflict_only("trusting", game.problem)
         self._claim.check_fits(game.problem)
         values = values_of(game.problem, game.requests, game.alg, game.opt, game.eta)
         return judged(self._claim, values, lambda: game.instance)
 
-    def _confirm_by_z3(self, game: Game) -> None:
-        if self._z3 is None or self._z3.problem != game.problem:
-            self._z3 = Z3Optimum(game.problem, self._deadline)
-
-        opt = self._z3.opt(game.requests)
-        error = game.eta
-        if self._contest.measure is eta:
-            error = self._z3.opt(set(game.prediction) ^ set(game.requests))
-        if (opt, error) != (game.opt, game.eta):
-            raise AdvgameError(
-                f"Z3 finds OPT, η = {opt, error}, but the fast code {game.opt, game.eta}, "
-                f"on {game.instance!r}"
-            )
-
     def _keep(self, game: Game, steps: Sequence[tuple[str, str]], holds: bool) -> None:
         """Add a leaf, once its scores are confirmed."""
-        if isinstance(game, OnlineGame):
-            self.is_general = True
-            backend_of(game.problem).confirm_opt(game.requests, game.opt)
-        else:
-            self._confirm_by_z3(game)
+        if game.problem != self._problem:
+            self._problem = game.problem
+            self.problems[games_on(game.problem)] = None
+            self._referee = search_for(game.problem, "forces")(game.problem, self._deadline)
+        self.confirmed = self._referee.confirm(game, self._contest.measure)
 
         leaf = Leaf(
             prediction=game.prediction,
@@ -199,9 +183,6 @@ class CaseAnalysis:
         self.leaves.append(leaf)
         if self.longest is None or len(game.requests) > len(self.longest.requests):
             self.longest = game
-        if game.problem != self._problem:
-            self._problem = game.problem
-            self.problems[games_on(game.problem)] = None
         if not holds:
             self._has_failed = True
 
@@ -235,10 +216,8 @@ def sample_games(contest: Contest, trusting: bool) -> list[object]:
             except AdvgameError:  # A refuted walk may have stopped before this game.
                 return [*games, "fault"]
             scores = values_of(game.problem, game.requests, game.alg, game.opt, game.eta)
-            if isinstance(game, OnlineGame):
-                games.append((spelled((game.prediction, game.requests, tuple(game.actions))), scores))
-            else:
-                games.append((list(game.prediction), game.requests, list(game.accepted), scores))
+            prediction = backend_of(game.problem).plain_prediction(game.prediction)
+            games.append((spelled((prediction, game.requests, tuple(game.actions))), scores))
             steps += len(walker.steps) + 1
             if chance is None and not walker.advance():
                 return games

@@ -8,8 +8,8 @@ from itertools import islice
 from ..claims.coverage import NOTHING, Coverage, Games, NoGame
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
 from ..game.loading import AdversaryLike
-from ..game.measures import MeasureLike, eta
-from ..game.record import OnlineGame
+from ..game.measures import MeasureLike
+from ..game.problem import backend_of
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.limits import Progress
@@ -67,13 +67,13 @@ def _by_cases(run: Run, trusting: bool) -> Verdict:
         raise NoGame
 
     longest = walk.longest
-    predicted = [longest.prediction] if isinstance(longest, OnlineGame) else longest.prediction
+    predicted = longest.prediction if backend_of(longest.problem).predicts_requests else [longest.prediction]
     run.problem = longest.problem
     run.samples = [*islice(predicted, _SAMPLE_REQUESTS), *longest.requests[:_SAMPLE_REQUESTS]]
     if status != UNKNOWN:
         run.audit(sample_games, payload, contest, trusting, seeds=status == HOLDS)
 
-    games = _games(walk, contest, trusting)
+    games = _games(walk, trusting)
     coverage = run.coverage(games) if status == HOLDS else run.as_read(Coverage(games))
     return run.verdict(status, coverage, reason=reason, leaves=tuple(walk.leaves))
 
@@ -90,17 +90,9 @@ def _status(walk: Walk) -> tuple[str, str]:
     return HOLDS, ""
 
 
-def _scores_words(walk: Walk, contest: Contest) -> str:
-    if walk.is_general:
-        return "OPT computed from the problem's moves"
-    if contest.measure is eta:
-        return "OPT and η confirmed by Z3"
-    return "OPT confirmed by Z3"
-
-
-def _games(walk: Walk, contest: Contest, trusting: bool) -> Games:
+def _games(walk: Walk, trusting: bool) -> Games:
     where = _problems(walk.problems)
-    scores = f"with {_scores_words(walk, contest)}"
+    scores = f"with {walk.confirmed}"
     if walk.unfinished:
         return Games(f"only {len(walk.leaves):,} of the ways for the game to go on {where.words}, {scores}")
 

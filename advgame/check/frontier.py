@@ -2,38 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
 
-from ..claims.coverage import Coverage, Games
-from ..conflict.check.scope import games_on, problem_words
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request
-from ..conflict.solver.randomized import Inputs, best_randomized
+from ..claims.coverage import Coverage
 from ..display import Displayed
 from ..errors import AdvgameError, LimitReached
 from ..game.engine import Match, seeded_coins
 from ..game.expectation import all_games
-from ..game.instance import Instance
 from ..game.loading import AdversaryLike, AlgorithmLike
-from ..game.players import Algorithm, seat_of
-from ..game.problem import AnyProblem, backend_of
+from ..game.problem import AnyProblem, backend_of, search_for
 from ..game.record import Game
+from ..game.transcript import Scripted
 from ..introspection.external_state import ExternalStateMonitor
-from ..online.problem import OnlineProblem
-from ..online.scope import SequenceScope
-from ..online.solver.trade_offs import NO_PREDICTION, GeneralInputs, trade_off
 from ..search.questions import Narrowing
-from ..search.ratio_program import Best, Input
+from ..search.ratio_program import NO_PREDICTION, FrontierQuestion, Requests, TradeOff
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.numbers import Number, exact, tidy, whole
+from ..util.values import Request
 
-MAX_REQUESTS = 6  # This is the limit for all inputs in every order.
-MAX_SORTED_REQUESTS = 10
 MAX_SEQUENCE = 5000
 
 
@@ -63,8 +54,8 @@ class Frontier(Displayed):
     scope: str
     ratio: Number
     curve: tuple[Point, ...]
-    hard_inputs: Mapping[Input, Number] = attrs.field(hash=False, repr=False)
-    _inputs: Inputs | GeneralInputs = attrs.field(repr=False, eq=False)
+    hard_inputs: Mapping[Requests, Number] = attrs.field(hash=False, repr=False)
+    _inputs: Any = attrs.field(repr=False, eq=False)
     deterministic: bool = False
     goal: str = "max"
     _why_no_curve: str = attrs.field(default=NO_PREDICTION, repr=False, eq=False)
@@ -105,35 +96,13 @@ class Frontier(Displayed):
 
     def _ratios(self, run: Run) -> list[tuple[Number, bool]]:
         monitor = ExternalStateMonitor(run.player, run.problem)
-        if isinstance(self._inputs, GeneralInputs):
-            outcomes = list(self._inputs.ratios(run.player))
-        else:
-            outcomes = list(_ratios(self._inputs, run.player))
+        outcomes = list(self._inputs.ratios(run.player))
         monitor.check_all()
         return outcomes
 
 
-def _ratios(inputs: Inputs, algorithm: Algorithm) -> Iterator[tuple[Number, bool]]:
-    """Yield the ratio on each input, and whether that input is the predicted one."""
-    for sequence in inputs.longest():
-        instance = Instance(inputs.problem, inputs.prediction or (), sequence)
-        for length, profit in enumerate(_profit_after_each_move(algorithm, instance), 1):
-            prefix = sequence[:length]
-            opt = inputs.opt(prefix)
-            if opt != 0:
-                yield tidy(Fraction(profit) / opt), inputs.is_predicted(prefix)
-
-
-def _profit_after_each_move(algorithm: Algorithm, instance: Instance) -> list[Number]:
-    expected: list[Number] = [0] * len(instance.requests)
-    for probability, game in all_games(Match(algorithm, instance)):
-        for step, move in enumerate(game.moves):
-            expected[step] += probability * move.profit
-    return expected
-
-
 def frontier(
-    source: Problem | OnlineProblem | AdversaryLike,
+    source: AnyProblem | AdversaryLike,
     *,
     prediction: Iterable[Request] | Any = None,
     max_requests: int | None = None,
@@ -163,91 +132,34 @@ def frontier(
     Fraction(5, 4)
     """
     game = None
-    if not isinstance(source, OnlineProblem) and (max_requests is not None or deterministic):
-        raise AdvgameError("max_requests and deterministic are for the frontier of an OnlineProblem")
     if not isinstance(source, AnyProblem):
+        if max_requests is not None or deterministic:
+            raise AdvgameError("max_requests and deterministic are for the frontier of an OnlineProblem")
         with Run(timeout, adversary=source) as run:
             game = run.attempt(_longest_game, run, whole(seed, "seed"))
-        source = game.problem
 
-    with Run(timeout, subject="the best algorithm on {}", problem=source) as run:
-        if isinstance(source, OnlineProblem):
-            return run.attempt(
-                _general_frontier, run, game, Narrowing(prediction, max_requests), deterministic
-            )
-        return run.attempt(_conflict_frontier, run, game, prediction)
-
-
-def _conflict_frontier(run: Run, game: Game | None, prediction: Any) -> Frontier:
-    problem = run.problem
-    if game is None:
-        _check_size(problem)
-    elif prediction is None and game.prediction:
-        prediction = game.prediction
-    if prediction == "none":
-        prediction = ()
-    predicted = None if prediction is None else frozenset(backend_of(problem).checked_set(prediction))
-    inputs = Inputs(problem, predicted, None if game is None else game.requests)
-    best = run.call(best_randomized, run.ship(inputs))
-
-    run.randomized = True
-    games = games_on(problem, "all inputs of ") if game is None else _prefixes_of(game)
-    coverage = run.coverage(games, "by linear programming, confirmed in exact fractions")
-    return _frontier(run, best, coverage.noting("inputs with OPT = 0 have no ratio"), inputs=inputs)
-
-
-def _general_frontier(run: Run, game: Game | None, narrowing: Narrowing, deterministic: bool) -> Frontier:
-    if game is None:
-        inputs = GeneralInputs(SequenceScope.of(run.problem, *narrowing))
-    else:
-        given = game.prediction if narrowing.prediction is None else narrowing.prediction
-        scope = SequenceScope(run.problem, (given,), max_requests=len(game.requests))
-        inputs = GeneralInputs(scope, game.requests)
-
-    games = inputs.scope.games() if game is None else _prefixes_of(game)
-    best, coverage, why_no_curve = trade_off(run, inputs, games, deterministic=deterministic)
-    return _frontier(
-        run,
-        best,
-        coverage,
-        inputs=inputs,
-        deterministic=deterministic,
-        goal=run.problem.goal,
-        why_no_curve=why_no_curve,
-    )
-
-
-def _frontier(run: Run, best: Best, coverage: Coverage, **fields: Any) -> Frontier:
-    curve = tuple(Point(*corner) for corner in best.corners)
-    return Frontier(
-        coverage.words(),
-        best.ratio,
-        curve,
-        best.hard_inputs,
-        coverage=coverage,
-        timeout=run.pool.timeout,
-        **fields,
-    )
-
-
-def _check_size(problem: Problem) -> None:
-    backend = backend_of(problem)
-    limit = MAX_SORTED_REQUESTS if backend.is_ordered else MAX_REQUESTS
-    if backend.count() > limit:
-        raise LimitReached(f"{problem} has more than the {limit} requests whose orders can all be covered")
-
-
-class _Refuser(Algorithm):
-    def decide(self, request: Request) -> Any:
-        if isinstance(self.problem, OnlineProblem):
-            return next(seat_of(self).position.legal_actions(request))
-        return False
+    problem: Any = source if game is None else game.problem
+    with Run(timeout, subject="the best algorithm on {}", problem=problem) as run:
+        question = FrontierQuestion(Narrowing(prediction, max_requests), deterministic, game)
+        found: TradeOff = run.attempt(search_for(problem, "frontier"), run, question)
+        return Frontier(
+            scope=found.coverage.words(),
+            ratio=found.best.ratio,
+            curve=tuple(Point(*corner) for corner in found.best.corners),
+            hard_inputs=found.best.hard_inputs,
+            inputs=found.inputs,
+            deterministic=deterministic,
+            goal="min" if backend_of(problem).minimizes else "max",
+            why_no_curve=found.why_no_curve,
+            coverage=found.coverage,
+            timeout=timeout,
+        )
 
 
 def _longest_game(run: Run, seed: int) -> Game:
     """Learn the adversary's sequence. For every fall of its coins it must send a prefix of that one."""
     monitor = ExternalStateMonitor(run.player)
-    match = Match(_Refuser(), run.player)
+    match = Match(Scripted(), run.player)
     longest = match.run(*seeded_coins(seed))
     for _, game in all_games(match):
         run.pool.check_time()
@@ -270,9 +182,4 @@ def _longest_game(run: Run, seed: int) -> Game:
 
 
 def _opening(game: Game, length: int) -> object:
-    return problem_words(game.problem), game.prediction, game.requests[:length]
-
-
-def _prefixes_of(game: Game) -> Games:
-    lead = f"the prefixes of the {len(game.requests):,} requests of {game.adversary} on "
-    return Games(games_on(game.problem, lead).words, f"prefixes of {game.adversary}")
+    return backend_of(game.problem).words(), game.prediction, game.requests[:length]

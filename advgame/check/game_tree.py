@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
-from ..claims.case_tree import decision_words
+from ..conflict.game import ConflictSeat, decision_words
 from ..conflict.problems.position import Accept
-from ..conflict.problems.sets import Request, Solution, SortedView, entries_of, members_of, problem_of
+from ..conflict.problems.sets import Solution, SortedView, entries_of, members_of, problem_of
 from ..errors import LimitReached
 from ..game.coins import Script, ScriptedCoins
 from ..game.engine import Match
@@ -22,8 +22,8 @@ from ..game.measures import Measure
 from ..game.players import Adversary, Algorithm, seat_of
 from ..game.problem import backend_of
 from ..game.record import Game
-from ..online.game import OnlineSeat
-from ..util.values import spelled
+from ..game.table import GameTable
+from ..util.values import Request, spelled
 
 T = TypeVar("T")
 
@@ -180,7 +180,7 @@ class _Anyone(Algorithm):
 
     def decide(self, request: Request) -> Any:
         seat = seat_of(self)
-        if isinstance(seat, OnlineSeat):
+        if not isinstance(seat, ConflictSeat):
             question = spelled(request)
             if seat.position.backend.hints is not None:
                 question += f" with the hint {spelled(seat.prediction)}"
@@ -206,5 +206,7 @@ class _EveryPlan(Match):
         super().__init__(_Anyone(walker), adversary, measure)
         self._walker = walker
 
-    def plan_finder(self, algorithm: Algorithm) -> Callable[[], Solution]:
-        return lambda: self._walker.pick_plan(seat_of(algorithm).prediction)
+    def plan_finder(self, table: GameTable) -> Callable[[], Solution]:
+        if not isinstance(table.seat, ConflictSeat):
+            return super().plan_finder(table)
+        return lambda: self._walker.pick_plan(table.prediction)

@@ -6,11 +6,10 @@ from typing import Any
 
 from ..claims.verdict import Verdict
 from ..conflict.check.scope import PredictionLike
-from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError
 from ..game.measures import MeasureLike
-from ..online.problem import OnlineProblem
-from ..search.questions import Narrowing, search_for
+from ..game.problem import AnyProblem, search_for
+from ..search.questions import Narrowing
 from ..search.run import Run
 from ..search.solver import BestConstant, Solver
 from ..util.defaults import DEFAULT_TIMEOUT
@@ -18,7 +17,7 @@ from ..util.limits import Progress
 
 
 def solve(
-    problem: Problem | OnlineProblem,
+    problem: AnyProblem,
     claim: str,
     *,
     prediction: PredictionLike | Any = None,
@@ -82,12 +81,12 @@ def _run(
 def _solver(run: Run, narrowing: Narrowing) -> Solver:
     if isinstance(narrowing.prediction, str) and narrowing.prediction == "perfect":
         raise AdvgameError("solve has no perfect predictions; write the claim as: eta > 0 or ...")
-    solver: Solver = search_for(run.problem, "solver")(run, narrowing)
+    solver: Solver = search_for(run.problem, "solve")(run, narrowing)
     return solver
 
 
 def best_constant(
-    problem: Problem | OnlineProblem,
+    problem: AnyProblem,
     *,
     ratio: bool = False,
     prediction: PredictionLike | Any = None,

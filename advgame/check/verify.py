@@ -9,23 +9,22 @@ from ..claims.verdict import Verdict
 from ..conflict.check.scope import PredictionLike
 from ..conflict.check.search_starts import Start
 from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request
 from ..errors import AdvgameError, clip, suggest
 from ..game.loading import AlgorithmLike
 from ..game.measures import MeasureLike
-from ..online.problem import OnlineProblem
-from ..search.questions import Approach, Narrowing, search_for
+from ..game.problem import AnyProblem, search_for
+from ..search.questions import Approach, Narrowing
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT, SEARCH_TRIES
 from ..util.limits import Progress
+from ..util.values import Request
 
 METHODS = ("auto", "code", "model", "search")
 
 
 def verify(
     algorithm: AlgorithmLike,
-    problem: Problem | OnlineProblem | type[IntervalScheduling],
+    problem: AnyProblem | type[IntervalScheduling],
     claim: str,
     *,
     least: str | None = None,
@@ -91,4 +90,9 @@ def verify(
         timeout, workers, progress, method="code",
         algorithm=algorithm, problem=problem, error=error, claim=claim, least=least,
     ) as run:  # fmt: skip
-        return run.decide(search_for(problem, "verify"), run, narrowing, approach)
+        return run.decide(_search_for(problem), run, narrowing, approach)
+
+
+def _search_for(problem: object) -> Any:
+    # The class stands for the paths of every length.
+    return search_for(IntervalScheduling(1) if problem is IntervalScheduling else problem, "verify")

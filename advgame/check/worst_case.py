@@ -7,21 +7,20 @@ from typing import Any
 
 from ..claims.worst_case import WorstCase
 from ..conflict.check.scope import PredictionLike
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request
 from ..errors import LimitReached
 from ..game.loading import AlgorithmLike
 from ..game.measures import MeasureLike
-from ..online.problem import OnlineProblem
-from ..search.questions import Narrowing, search_for
+from ..game.problem import AnyProblem, search_for
+from ..search.questions import Narrowing
 from ..search.run import Run
 from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.limits import Progress
+from ..util.values import Request
 
 
 def worst_case(
     algorithm: AlgorithmLike,
-    problem: Problem | OnlineProblem,
+    problem: AnyProblem,
     *,
     prediction: PredictionLike | Any = None,
     max_requests: int | None = None,
@@ -59,7 +58,7 @@ def worst_case(
     narrowing = Narrowing(prediction, max_requests, max_predicted, among)
     with Run(timeout, workers, progress, algorithm=algorithm, problem=problem, error=error) as run:
         try:
-            found: WorstCase = run.attempt(search_for(problem, "worst_case"), run, narrowing)
+            found: WorstCase = run.attempt(search_for(problem, "worst"), run, narrowing)
         except LimitReached as limit:
             raise LimitReached(f"the worst case is unknown: {limit}") from None
         return found

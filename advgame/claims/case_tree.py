@@ -7,10 +7,9 @@ from typing import Any
 
 import attrs
 
-from ..conflict.problems.position import Accept
-from ..conflict.problems.sets import Request
 from ..game.record import Scored
 from ..util.numbers import Number
+from ..util.values import Request
 
 
 @attrs.frozen
@@ -84,16 +83,3 @@ def case_tree(leaves: Iterable[Leaf]) -> Case:
             case = case.branches.setdefault(answer, Case())
         case.leaf = leaf
     return root
-
-
-def decision_words(answer: Accept | None, *, forced: bool) -> str:
-    """Describe a decision. None rejects, and ``forced`` says that no other decision was legal."""
-    if answer is None:
-        return "blocked" if forced else "reject"
-
-    words = "accept"
-    if answer.route is not None:
-        words += f" via {answer.route}"
-    if answer.revoke:
-        words += " revoking " + ", ".join(map(repr, answer.revoke))
-    return words

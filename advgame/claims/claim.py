@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 
-from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError, clip
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
 from ..util.numbers import Number
 from .expression import Kind, Node, constant_value, evaluate, slack
 from .expression import Values as Values
@@ -60,21 +57,8 @@ class Claim:
         assert self.free is not None
         return Claim(self.text, {**self.parameters, self.free: value})
 
-    def check_fits(self, problem: Problem | OnlineProblem) -> None:
-        if isinstance(problem, OnlineProblem):
-            # Whoever writes these means a size of the problem. N would be read as n, the input's length.
-            sizes = sorted(self.variables & {"m", "k"})
-            if hasattr(problem, "N") and re.search(r"(?<![^\W\d])N\b", self.text):
-                sizes.append("N")
-            if sizes:
-                raise AdvgameError(
-                    f"a claim on {problem} cannot use {sizes[0]}, which stands for no parameter of the "
-                    f'problem; write the number, or an f-string such as f"ALG <= {{{sizes[0]}}}*OPT"'
-                )
-        if "k" in self.variables and not isinstance(problem, IntervalScheduling):
-            raise AdvgameError(
-                f"k counts the distinct lengths of intervals, so a claim on {problem} cannot use it"
-            )
+    def check_fits(self, problem: AnyProblem) -> None:
+        backend_of(problem).check_claim(self)
 
     def skips(self, values: Values) -> bool:
         """Tell whether the claim is not judged here, since it needs OPT to be more than 0."""

@@ -5,23 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..conflict.problems.problem import Problem
-from ..conflict.serialization import labels_from_data, labels_to_data, problem_from_data, problem_to_data
 from ..display import Displayed
 from ..errors import AdvgameError, Discrepancy, clip
-from ..game.engine import score_input
 from ..game.instance import Instance
 from ..game.loading import load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike, measure_name
 from ..game.players import Algorithm, name_of
+from ..game.problem import AnyProblem, Input, backend_of, problem_from_data
 from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
-from ..online.problem import OnlineProblem
-from ..online.serialization import Input, played_problem_to_data, value_from_data, value_to_data
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import Number, exact, tidy, whole
-from ..util.values import spelled
+from ..util.values import spelled, value_from_data
 from .claim import Claim
 from .reproducer import Expression, expression_of, script
 from .trial import Trial, judged, values_of
@@ -83,7 +79,7 @@ class Counterexample(Instance, Scored, Displayed):
         cls,
         trial: Trial,
         algorithm: Algorithm,
-        problem: Problem | OnlineProblem,
+        problem: AnyProblem,
         claim: Claim | str,
         measure: Measure,
         loop: Loop | None = None,
@@ -151,18 +147,12 @@ def counterexample_to_data(found: Counterexample) -> dict[str, Any]:
 
 
 def _instance_to_data(found: Counterexample) -> dict[str, Any]:
-    if isinstance(found.problem, OnlineProblem):
-        sequences = dict.fromkeys([found.requests, *(game.requests for _, game in found.games)])
-        inputs = [Input(found.prediction, requests) for requests in sequences]
-        return {
-            "problem": played_problem_to_data(found.problem, inputs),
-            "prediction": value_to_data(found.prediction),
-            "requests": value_to_data(found.requests),
-        }
+    backend = backend_of(found.problem)
+    sequences = dict.fromkeys([found.requests, *(game.requests for _, game in found.games)])
     return {
-        "problem": problem_to_data(found.problem, [*found.prediction, *found.requests]),
-        "prediction": labels_to_data(found.prediction),
-        "requests": labels_to_data(found.requests),
+        "problem": backend.problem_to_data([Input(found.prediction, requests) for requests in sequences]),
+        "prediction": backend.value_to_data(backend.plain_prediction(found.prediction)),
+        "requests": backend.value_to_data(found.requests),
     }
 
 
@@ -172,8 +162,7 @@ def counterexample_from_data(
     """Score the saved games again, and check that together they refute the claim."""
     with reading(place):
         problem = problem_from_data(data["problem"])
-        read = value_from_data if isinstance(problem, OnlineProblem) else labels_from_data
-        instance = Instance(problem, read(data["prediction"]), read(data["requests"]))
+        instance = Instance(problem, value_from_data(data["prediction"]), value_from_data(data["requests"]))
         claim = Claim(data["claim"], dict(data.get("parameters", {})))
         claim.check_fits(problem)
         fault = data["fault"]
@@ -196,7 +185,7 @@ def counterexample_from_data(
         games.append((chance, game))
 
     alg = tidy(sum(chance * game.alg for chance, game in games))
-    opt, eta = score_input(problem, instance.prediction, instance.requests, measure)
+    opt, eta = backend_of(problem).score(instance.prediction, instance.requests, measure)
     if (alg, opt, eta) != stated:
         raise Discrepancy(
             f"{place} states ALG, OPT, η = {', '.join(map(str, stated))}, "
@@ -220,16 +209,12 @@ def _is_played_on(game: Game, instance: Instance, *, may_stop_early: bool) -> bo
     requests = instance.requests
     if may_stop_early:
         requests = requests[: len(game.requests)]
-    if isinstance(instance.problem, OnlineProblem):
-        if game.requests != requests or game.prediction != instance.prediction:
-            return False
-        problem: Any = game.problem
-        inputs = [Input(game.prediction, requests)]
-        return played_problem_to_data(problem, inputs) == played_problem_to_data(instance.problem, inputs)
-
-    if game.requests != requests or list(game.prediction) != list(instance.prediction):
+    ours, theirs = backend_of(game.problem), backend_of(instance.problem)
+    if game.requests != requests:
+        return False
+    if ours.plain_prediction(game.prediction) != theirs.plain_prediction(instance.prediction):
         return False
 
     # A user's problem is saved only as far as a game uses it.
-    used = [*game.prediction, *game.requests]
-    return problem_to_data(game.problem, used) == problem_to_data(instance.problem, used)
+    inputs = [Input(ours.plain_prediction(game.prediction), requests)]
+    return bool(ours.problem_to_data(inputs) == theirs.problem_to_data(inputs))

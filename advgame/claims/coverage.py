@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import attrs
 
 from ..errors import LimitReached
 from ..game.measures import Measure, eta, measure_name
+from ..game.problem import AnyProblem, backend_of
 from .claim import Claim
 
 
@@ -90,3 +93,18 @@ class NoGame(LimitReached):
 
     def __str__(self) -> str:
         return f"no game was judged: {self.args[0]}"
+
+
+def games_on(problem: Any, lead: str = "") -> Games:
+    """Games that are described by a problem's name, with some words before it."""
+    backend = backend_of(problem)
+    return Games(lead + backend.words(), backend.place())
+
+
+def one_game(words: str, problem: AnyProblem) -> Games:
+    """A refutation covers one game, so in short it says only where that game lies."""
+    return Games(words, f"a game on {games_on(problem).place}")
+
+
+def every_deterministic_algorithm(problem: AnyProblem) -> Games:
+    return games_on(problem, "every deterministic algorithm on ").limited("deterministic")

@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from ..errors import AdvgameError, clip
-from ..search.cycles import Form
 from ..util.numbers import Number, tidy
 from .claim import Claim
 from .expression import Kind, Node, constant_value
@@ -40,6 +39,24 @@ VARIABLES = {
     "eta": Monomial(eta=1),
     "gamma": Monomial(eta=1, opt=-1),
 }
+
+
+class Form(NamedTuple):
+    """The linear form ``alg * ALG + opt * OPT + constant``. An input meets it if it is at least 0."""
+
+    alg: Number = 0
+    opt: Number = 0
+    constant: Number = 0
+
+    def of(self, alg: Number, opt: Number) -> Number:
+        return tidy(self.alg * alg + self.opt * opt + self.constant)
+
+    def plus(self, factor: Number, other: Form) -> Form:
+        """Return ``self + factor * other``."""
+        return Form(*(tidy(own + factor * added) for own, added in zip(self, other, strict=True)))
+
+    def without_constant(self) -> Form:
+        return self._replace(constant=0)
 
 
 class Inequality(NamedTuple):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 from ..game.instance import Instance
 from ..game.players import Algorithm, label_of, parameters_of
 from ..game.problem import backend_of
-from ..online.problem import OnlineProblem
 from ..util.numbers import Number
 from ..workers.imports import USER_MODULE
 
@@ -59,16 +59,16 @@ def script(
     is_one_game: bool,
 ) -> str:
     """Write a script that plays the instance and asserts its ``scores``. Without scores, playing raises."""
-    is_general = isinstance(instance.problem, OnlineProblem)
-    prediction = instance.prediction if is_general else list(instance.prediction)
+    backend = backend_of(instance.problem)
+    prediction = list(instance.prediction) if backend.predicts_requests else instance.prediction
     given = [f"prediction = {prediction!r}", f"requests = {list(instance.requests)!r}"]
 
     function = "play" if is_one_game else "expect"
     names = ["Instance", function]
     problem = "problem"  # The reader must supply a problem of their own.
-    if backend_of(instance.problem).is_builtin:
+    if backend.is_builtin:
         problem = repr(instance.problem)
-        names.append("OnlineProblem" if is_general else type(instance.problem).__name__)
+        names.append(re.split(r"[.(]", problem)[0])
 
     arguments = [algorithm.code, f"Instance({problem}, prediction, requests)"]
     if error.startswith("custom:"):

@@ -7,17 +7,15 @@ from typing import Any, Protocol, TypeAlias
 
 import attrs
 
-from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request
 from ..errors import AdvgameError, IllegalMove, PlayerError
-from ..game.engine import Match, score_input
+from ..game.engine import Match
 from ..game.expectation import all_games
 from ..game.instance import Instance
 from ..game.measures import Measure
 from ..game.players import Algorithm
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
 from ..util.numbers import Number, tidy
+from ..util.values import Request
 from .claim import Claim, Values
 from .expression import Undefined
 
@@ -56,22 +54,17 @@ class Trial:
 
 
 def values_of(
-    problem: Problem | OnlineProblem, requests: Sequence[Request], alg: Number, opt: Number, eta: Number
+    problem: AnyProblem, requests: Sequence[Request], alg: Number, opt: Number, eta: Number
 ) -> Values:
     """Add to a game's scores the other numbers that a claim can speak of."""
-    if isinstance(problem, OnlineProblem):  # Claim.check_fits refuses m and k there.
-        return Values(alg=alg, opt=opt, eta=eta, m=0, n=len(requests))
-
-    lengths = set()
-    if isinstance(problem, IntervalScheduling):
-        lengths = {end - start for start, end in requests}
-    return Values(alg=alg, opt=opt, eta=eta, m=problem.m, n=len(requests), k=len(lengths))
+    m, k = backend_of(problem).sizes(requests)
+    return Values(alg=alg, opt=opt, eta=eta, m=m, n=len(requests), k=k)
 
 
 def run_trial(algorithm: Algorithm, instance: Instance, measure: Measure) -> Trial:
     """Play the instance once for every way in which the algorithm's coins can fall."""
     # The error is the same in all these games, so it is measured once, at the end.
-    match = Match(algorithm, instance, _no_error)
+    match = Match(algorithm, instance, no_error)
     outcomes: dict[Answers, Number] = {}
     alg: Number = 0
     fault = ""
@@ -91,12 +84,10 @@ def run_trial(algorithm: Algorithm, instance: Instance, measure: Measure) -> Tri
         alg, answers = _before_the_fault(match)
         outcomes = {answers: 1}
 
-    opt, eta = score_input(instance.problem, instance.prediction, instance.requests, measure)
-    prediction = instance.prediction
-    if isinstance(instance.problem, Problem):
-        prediction = tuple(prediction)
+    backend = backend_of(instance.problem)
+    opt, eta = backend.score(instance.prediction, instance.requests, measure)
     return Trial(
-        prediction=prediction,
+        prediction=backend.plain_prediction(instance.prediction),
         requests=instance.requests,
         values=values_of(instance.problem, instance.requests, tidy(alg), opt, eta),
         outcomes=outcomes,
@@ -105,7 +96,7 @@ def run_trial(algorithm: Algorithm, instance: Instance, measure: Measure) -> Tri
     )
 
 
-def _no_error(problem: Problem, prediction: object, requests: object) -> int:
+def no_error(problem: object, prediction: object, requests: object) -> int:
     return 0
 
 

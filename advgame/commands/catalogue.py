@@ -8,24 +8,15 @@ import textwrap
 import attrs
 
 from ..errors import AdvgameError
-from ..formats.problems import FORMS
 from ..game.loading import Spec, find_class, registered
 from ..game.measures import MEASURES
 from ..game.players import Adversary, Algorithm, Player, parameters_of
-from ..online.built_in import KINDS, keys_of
+from ..game.problem import all_families
 from ..report.terminal import Terminal, show
 from .scenario_file import read_scenario, shipped
 
 WIDTH = 80
 _INDENT = " " * 22
-
-_PROBLEMS = {
-    "path": "Interval scheduling on a path of M edges.",
-    "star": "Disjoint paths between the K leaves of a star.",
-    "paths": "Disjoint paths in a graph.",
-    "matching": "Matching with edge arrivals, in a complete graph or any other.",
-    "independent-set": "Independent set with vertex arrivals.",
-}
 
 
 @attrs.frozen
@@ -48,7 +39,7 @@ def catalogue() -> Catalogue:
     return Catalogue(
         algorithms=[_player(name, Algorithm) for name in registered(Algorithm)],
         adversaries=[_player(name, Adversary) for name in registered(Adversary)],
-        problems=[_problem(kind, form) for kind, form in FORMS.items()],
+        problems=[Entry(each.form, each.summary, tuple(each.keys)) for each in all_families().values()],
         measures=[Entry(name, _summary(measure)) for name, measure in MEASURES.items()],
         scenarios=[Entry(name, read_scenario(path).title) for name, path in shipped().items()],
     )
@@ -73,16 +64,6 @@ def _player(name: str, kind: type[Player]) -> Entry:
         else:
             parameters.append(f"{key}={parameter.default}")
     return Entry(name, _summary(found), tuple(parameters))
-
-
-def _problem(kind: str, form: str) -> Entry:
-    if kind in KINDS:
-        return Entry(form, _summary(KINDS[kind]), tuple(keys_of(KINDS[kind])))
-
-    rules = ["revocable=false"]
-    if kind == "path":
-        rules += ["order=any|sorted", "weight=unit|length"]
-    return Entry(form, _PROBLEMS[kind], tuple(rules))
 
 
 @show.register

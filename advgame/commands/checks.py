@@ -20,8 +20,8 @@ from ..conflict.check.opt import check_opt
 from ..conflict.check.scope import PredictionLike, Scope
 from ..conflict.check.subject import Subject
 from ..conflict.check.verdicts import smtlib
+from ..conflict.problems.intervals import IntervalScheduling
 from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request
 from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, NotApplicable
 from ..experiments.grids import expand_grid
@@ -29,7 +29,6 @@ from ..game.instance import Instance
 from ..game.loading import as_algorithm, as_player, load_measure
 from ..game.measures import MeasureLike
 from ..game.players import parameter_values
-from ..online.problem import OnlineProblem
 from ..report.findings import MarkedFrontier
 from ..search.run import Run
 from ..search.solver import BestConstant
@@ -37,6 +36,7 @@ from ..util.defaults import DEFAULT_TIMEOUT
 from ..util.files import check_writable, write_text
 from ..util.limits import Progress
 from ..util.reads import is_watching, note_reads
+from ..util.values import Request
 from .files import Files, pass_over
 from .options import arguments_for, call, progress_for
 from .ranges import RangeCheck, asks_for_table
@@ -70,11 +70,6 @@ def marked_frontier(
     source: Any = adversary or problem
     if (problem is None) == (adversary is None):
         raise AdvgameError("a frontier needs either a problem (--on path:2) or an adversary (dyadic:m=16)")
-    is_general = isinstance(problem, OnlineProblem)
-    if isinstance(prediction, str) and prediction != "none" and not is_general:
-        raise AdvgameError(
-            "for a frontier, list the predicted requests, as in '(0,2), (1,3)', or give no prediction"
-        )
     if sequence is not None:
         source = Instance(source, None, sequence)
 
@@ -88,7 +83,7 @@ def marked_frontier(
         seed=seed,
         timeout=timeout,
     )
-    if players or is_general or not found.curve:
+    if players or not found.curve:
         return MarkedFrontier(found, {name: found.point(player) for name, player in players.items()})
 
     try:
@@ -181,7 +176,7 @@ class Check:
         given = self.arguments
         if self.kind != "verify" or not isinstance(result, Verdict) or not result or "intervals" in given:
             return
-        if isinstance(given["problem"], OnlineProblem):
+        if not isinstance(given["problem"], IntervalScheduling):
             return
 
         algorithm = as_algorithm(given["algorithm"])

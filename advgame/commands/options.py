@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import AdvgameError
 from ..formats.problems import parse_prediction, parse_problem, parse_requests
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
 from ..util.limits import Progress
 
 Result = TypeVar("Result")
@@ -48,7 +48,8 @@ def arguments_for(function: Callable[..., object], options: Mapping[str, Any]) -
 
 
 def _read_requests(name: str, value: object, problem: Any) -> object:
-    if name == "prediction" and isinstance(problem, OnlineProblem) and value not in ("all", "perfect"):
+    takes_any_value = isinstance(problem, AnyProblem) and not backend_of(problem).predicts_requests
+    if name == "prediction" and takes_any_value and value not in ("all", "perfect"):
         return parse_prediction(value, problem)
     if name == "prediction" and str(value).isalpha():
         return value  # It is a word such as "perfect", which the function will judge.

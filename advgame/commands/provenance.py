@@ -16,6 +16,7 @@ from ..errors import AdvgameError, is_machinery
 from ..game.loading import Spec, as_player, registered
 from ..game.players import Algorithm, Player, label_of, name_of, parameters_of
 from ..introspection.fingerprint import fingerprint
+from ..workers.ownership import is_advgames
 
 # Only a colon or the ending .py can make a parameter name code.
 _HARMLESS_VALUE = re.compile(r"[^:]*(?<!\.py)", re.IGNORECASE)
@@ -64,7 +65,7 @@ def is_built_in(text: str, kind: type[Player]) -> bool:
         return True  # A plan rule is parsed, and never run as Python.
 
     entry_point = registered(kind).get(spec.target)
-    if entry_point is None or not entry_point.value.startswith("advgame."):
+    if entry_point is None or not is_advgames(entry_point.value):
         return False
     return all(_HARMLESS_VALUE.fullmatch(value) for value in spec.parameters.values())
 

@@ -14,10 +14,10 @@ from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, clip
 from ..experiments.entrants import is_folder
 from ..experiments.grids import expand_problems, is_grid_of_players, is_grid_of_problems
-from ..experiments.ranges.run import Cases, Setting
+from ..experiments.ranges.run import Cases, CaseSetting
 from ..experiments.ranges.table import CheckTable
 from ..formats.problems import parse_problem
-from ..online.problem import check_any_problem
+from ..game.problem import check_any_problem
 from ..report.page import REPORT_FILES, write_report
 from ..report.ranges import title_of
 from ..util.files import PathLike, as_path
@@ -80,10 +80,10 @@ def check_each(
 
 def _cases(check: Callable[..., Any], given: dict[str, Any]) -> Cases:
     algorithms = given.pop("algorithm")
-    settings = [Setting(_ANY_PATH, given)]
+    settings = [CaseSetting(_ANY_PATH, given)]
     if given.get("problem", IntervalScheduling) is not IntervalScheduling:
         problems = _named_problems(given["problem"])
-        settings = [Setting(name, {**given, "problem": problem}) for name, problem in problems]
+        settings = [CaseSetting(name, {**given, "problem": problem}) for name, problem in problems]
     return Cases(check, algorithms, settings)
 
 
@@ -142,7 +142,7 @@ class RangeCheck:
 
 def _setting(
     function: Callable[..., Any], options: Mapping[str, Any], name: str, *, is_one_of_many: bool
-) -> Setting:
+) -> CaseSetting:
     try:
         arguments = arguments_for(function, {**options, "on": name})
     except AdvgameError as error:
@@ -151,7 +151,7 @@ def _setting(
         raise AdvgameError(f"on {name}: {error}") from None
 
     del arguments["algorithm"]
-    return Setting(name, arguments)
+    return CaseSetting(name, arguments)
 
 
 def _files_in_folder(*, report: bool) -> list[str]:

@@ -13,15 +13,12 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_from_data
-from ..conflict.problems.problem import Problem
-from ..conflict.serialization import label_to_data, labels_to_data, problem_to_data
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..game.loading import load_measure
 from ..game.measures import MEASURES, measure_name
 from ..game.players import Adversary, Algorithm, Player
-from ..game.problem import backend_of
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
 from ..report.citation import to_latex, verdict_paragraph
 from ..report.figures import pictures_of
 from ..report.parts import Picture
@@ -29,7 +26,7 @@ from ..report.sections import Content, contents_of
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
-from ..util.values import order_key
+from ..util.values import label_to_data, labels_to_data, order_key
 from .options import LISTS_OF_REQUESTS
 from .provenance import Provenance, provenance_of, provenance_of_player
 
@@ -66,9 +63,9 @@ def question_of(check: str, function: Callable[..., Any], arguments: Mapping[str
 
     problem = given.get("problem")
     stored_problem = None
-    if isinstance(problem, Problem | OnlineProblem) and backend_of(problem).is_builtin:
-        stored_problem = problem_to_data(problem, ())
-    elif isinstance(problem, Problem | OnlineProblem):
+    if isinstance(problem, AnyProblem) and backend_of(problem).is_builtin:
+        stored_problem = backend_of(problem).problem_to_data(())
+    elif isinstance(problem, AnyProblem):
         code["problem"] = provenance_of(problem, str(problem))
 
     measure = load_measure(given["error"])
@@ -77,16 +74,17 @@ def question_of(check: str, function: Callable[..., Any], arguments: Mapping[str
         code["error"] = provenance_of(measure, given["error"])
 
     options = {}
+    takes_any_value = isinstance(problem, AnyProblem) and not backend_of(problem).predicts_requests
     for name, value in given.items():
-        if isinstance(problem, OnlineProblem) and name in LISTS_OF_REQUESTS and value is not None:
-            options[name] = _general_option_data(name, value)
+        if takes_any_value and name in LISTS_OF_REQUESTS and value is not None:
+            options[name] = _online_option_data(name, value)
         elif name not in NOT_OPTIONS:
             options[name] = _option_data(name, value)
     claim = given.get("claim", "")
     return Question(check=check, claim=claim, problem=stored_problem, options=options, code=code)
 
 
-def _general_option_data(name: str, value: Any) -> dict[str, Any]:
+def _online_option_data(name: str, value: Any) -> dict[str, Any]:
     """In an ``OnlineProblem`` a prediction or a request is any value. The key "value" marks it as such."""
     if name != "prediction":
         value = sorted(value, key=order_key)

@@ -30,7 +30,7 @@ from ..game.problem import backend_of, in_one_moment
 from ..game.record import Game
 from ..online.check import certificate as potentials
 from ..online.check.potential_checker import check_potential
-from ..online.scope import SequenceScope
+from ..online.scope import OnlineScope
 from ..report.json_output import to_data
 from ..report.terminal import Terminal, show
 from ..util.documents import Format, read_document, reading
@@ -137,7 +137,7 @@ def _check_potential(data: Mapping[str, Any], place: str, _: MeasureLike) -> Ver
     # The scope is that of the tables themselves, which may have only some requests and predictions.
     requests = tuple(tables.opt.requests)
     has_all = len(set(requests)) == backend_of(tables.problem).count()
-    scope = SequenceScope(tables.problem, tuple(tables.predictions), among=None if has_all else requests)
+    scope = OnlineScope(tables.problem, tuple(tables.predictions), among=None if has_all else requests)
     coverage = Coverage(
         scope.games(),
         f"by the certificate checker, which confirmed {count:,} inequalities",

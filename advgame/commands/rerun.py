@@ -10,12 +10,11 @@ import attrs
 
 from ..claims.verdict import UNKNOWN, Verdict, subject_words
 from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.serialization import labels_from_data, problem_from_data
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..formats.problems import parse_problem
 from ..game.measures import MEASURES
-from ..online.serialization import value_from_data
+from ..game.problem import problem_from_data
 from ..report.citation import to_latex
 from ..report.figures import pictures_of
 from ..report.json_output import pick, to_data
@@ -23,6 +22,7 @@ from ..report.parts import Picture, Section
 from ..report.sections import Content, contents_of
 from ..report.terminal import Terminal, show
 from ..util.documents import reading
+from ..util.values import labels_from_data, value_from_data
 from .checks import CHECKS, RECORDED
 from .options import LISTS_OF_REQUESTS
 from .provenance import has_changed, is_built_in

@@ -23,7 +23,7 @@ from .checks import CHECKS, Check, check_of
 from .expectations import Expected
 from .options import call
 from .ranges import RangeCheck
-from .scenario_file import Scenario, Table, read_scenario
+from .scenario_file import Scenario, ScenarioTable, read_scenario
 from .scenario_result import ScenarioResult
 from .traces import run_sweep
 
@@ -104,7 +104,7 @@ def _sweep_file(number: int) -> str:
 
 
 @contextlib.contextmanager
-def _at(table: Table) -> Iterator[None]:
+def _at(table: ScenarioTable) -> Iterator[None]:
     """Put the table's place before the message of any error."""
     try:
         yield
@@ -136,7 +136,7 @@ class _Run:
                 with _at(table):
                     self.checks[table.place] = self._prepare(table)
 
-    def _prepare(self, table: Table) -> tuple[Check | RangeCheck, Expected]:
+    def _prepare(self, table: ScenarioTable) -> tuple[Check | RangeCheck, Expected]:
         check = check_of(table.kind, {**table.options, **self.overrides})
         return check, Expected.of(table.kind, table.options)
 
@@ -158,7 +158,7 @@ class _Run:
             ),
         )
 
-    def _progress_of(self, number: int, table: Table) -> Progress:
+    def _progress_of(self, number: int, table: ScenarioTable) -> Progress:
         heading = f"{number}/{len(self.scenario.tables)} {table.options.get('name', table.kind)}"
 
         def progress(words: str, share: float | None) -> None:
@@ -167,7 +167,7 @@ class _Run:
 
         return progress
 
-    def _run_table(self, table: Table, progress: Progress) -> None:
+    def _run_table(self, table: ScenarioTable, progress: Progress) -> None:
         options = {**table.options, **self.overrides}
         if table.kind == "tournament":
             self.results = call(tournament, {**options, "out": self.folder}, progress)

@@ -25,7 +25,7 @@ _STATUSES = (HOLDS, REFUTED, UNKNOWN)
 
 
 @attrs.frozen
-class Table:
+class ScenarioTable:
     """One table of a scenario. ``place`` names its file and its ``line``, which is 0 if it is not known."""
 
     kind: str
@@ -41,7 +41,7 @@ class Scenario:
     title: str
     description: str
     folder: Path
-    tables: tuple[Table, ...]
+    tables: tuple[ScenarioTable, ...]
 
 
 def shipped() -> dict[str, Path]:
@@ -105,7 +105,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
     return data
 
 
-def _read_tables(kind: str, value: Any, name: str, text: str) -> list[Table]:
+def _read_tables(kind: str, value: Any, name: str, text: str) -> list[ScenarioTable]:
     listed = value if isinstance(value, list) else [value]
     all_tables = all(isinstance(table, dict) for table in listed)
     if kind == "tournament":
@@ -127,7 +127,7 @@ def _read_tables(kind: str, value: Any, name: str, text: str) -> list[Table]:
     for number, (line, table) in enumerate(zip(lines, listed, strict=True), 1):
         position = f"at line {line}" if line else f"number {number}"
         place = f"{name}, {header} {position}"
-        tables.append(Table(kind, place, line, _read_table(kind, table, place)))
+        tables.append(ScenarioTable(kind, place, line, _read_table(kind, table, place)))
     return tables
 
 

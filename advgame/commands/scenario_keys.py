@@ -65,19 +65,21 @@ def _value_of(parameter: inspect.Parameter) -> Value:
 
 
 @attrs.frozen
-class Form:
+class TableForm:
     """All the ``keys`` of one kind of table, and those that it must have."""
 
     keys: Mapping[str, Value]
     required: tuple[str, ...]
 
 
-def _form(function: Callable[..., object], extra: Mapping[str, Value], needs: tuple[str, ...] = ()) -> Form:
+def _form(
+    function: Callable[..., object], extra: Mapping[str, Value], needs: tuple[str, ...] = ()
+) -> TableForm:
     """The keys of a function and some ``extra`` ones, of which a table ``needs`` a few."""
     parameters = options_of(function)
     keys = {key: _value_of(parameter) for key, parameter in parameters.items()}
     required = [key for key, parameter in parameters.items() if parameter.default is parameter.empty]
-    return Form({**keys, **extra}, (*required, *needs))
+    return TableForm({**keys, **extra}, (*required, *needs))
 
 
 def _texts(*keys: str) -> dict[str, Value]:
@@ -92,7 +94,7 @@ _CURVE = {"curve": Value.REQUESTS}
 _PICTURE = _texts("draw", "title", "size")
 _TREES = _texts("dot", "tikz") | {"width": Value.NUMBER}
 
-FORMS: dict[str, Form] = {
+FORMS: dict[str, TableForm] = {
     "tournament": _form(tournament, {}),
     "verify": _form(CHECKS["verify"], _CHECK | _PICTURE | _texts("save", "smtlib", "out")),
     "prove": _form(CHECKS["prove"], _CHECK | _PICTURE | _texts("save", "smtlib", "out")),

@@ -7,18 +7,17 @@ from typing import Any
 
 from ..errors import AdvgameError
 from ..game.coins import Coins
-from ..game.engine import score
 from ..game.loading import AdversaryLike, as_adversary
 from ..game.measures import eta
 from ..game.offers import opening, requests_of
 from ..game.players import Adversary, name_of, seated
 from ..game.problem import backend_of
-from ..game.referee import checked_requests
 from ..util.numbers import Number, exact, whole
+from ..util.values import Request
 from .problems.graph import graph_of
 from .problems.problem import Problem, check_problem
 from .problems.reductions import Place, check_target, reduce_problem, side_by_side
-from .problems.sets import Request, Route, Routed, Solution
+from .problems.sets import Route, Routed, Solution, problem_of
 
 MAX_COPIES = 1_000_000
 
@@ -59,7 +58,9 @@ class _Gadget:
         return (self.place(self.index, request) for request in requests)
 
     def attack(self) -> Iterator[Request]:
-        for request in checked_requests(self.problem, requests_of(self.player, self.name), self.name):
+        for request in backend_of(self.problem).checked_requests(
+            requests_of(self.player, self.name), self.name
+        ):
             self.sent.append(request)
             yield self.place(self.index, request)
 
@@ -180,7 +181,9 @@ def _until_gamma(gadgets: Sequence[_Gadget], target: Number) -> Iterator[_Gadget
             return
         yield gadget
 
-        own_opt, own_error = score(gadget.prediction, gadget.sent, eta)
+        own_opt, own_error = backend_of(problem_of(gadget.prediction)).score(
+            gadget.prediction, gadget.sent, eta
+        )
         opt += own_opt - honest_opt
         error += own_error
 

@@ -23,6 +23,7 @@ from ..formats.text import log
 from ..game.loading import NoPlayer, Spec, as_player, import_source, players_in, registered
 from ..game.players import Adversary, Algorithm, Player, name_of, parameter_values
 from ..util.numbers import Number, exact
+from ..workers.ownership import is_advgames
 from ..workers.payload import Payload
 from ..workers.tasks import Outcome, Task
 from .grids import expand_grid
@@ -175,7 +176,7 @@ def _needs_a_worker(player: object, kind: type[Player]) -> bool:
         return False
     place, name = Spec.parse(player).source
     point = registered(kind).get(name)
-    return bool(place) or (point is not None and not point.value.startswith("advgame."))
+    return bool(place) or (point is not None and not is_advgames(point.value))
 
 
 def _load_all(listed: Sequence[_Listed], kind: type[Player], limits: Limits) -> list[_Loaded]:

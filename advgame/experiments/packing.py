@@ -18,7 +18,7 @@ from ..game.players import LABEL, Adversary, Player, name_of, set_label
 from ..introspection.fingerprint import fingerprint
 from ..workers.child import off_the_clock
 from ..workers.imports import folders_of
-from ..workers.ownership import is_users
+from ..workers.ownership import is_advgames, is_users
 from ..workers.payload import Payload
 from ..workers.sources import Shipment, code_files, data_files, imported_by
 from .isolation import reseed
@@ -47,7 +47,7 @@ def pack_object(thing: object, what: str, *, ship: bool) -> Packed:
         modules.update(_users_file_of(item))
 
     payload = Payload.of(thing, what, watch)
-    is_ours = getattr(thing, "__module__", "").startswith("advgame.")
+    is_ours = is_advgames(getattr(thing, "__module__", ""))
     built_in = is_ours and not modules and b"cloudpickle" not in payload.content
 
     # The fingerprint has the code that is loaded. A function may import more of it as it runs.

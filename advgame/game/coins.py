@@ -8,10 +8,10 @@ from fractions import Fraction
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..conflict.problems.sets import SortedView
 from ..errors import AdvgameError, LimitReached
 from ..util.numbers import Number, exact, whole
 from ..util.values import order_key
+from ..workers.ownership import is_ours
 
 if TYPE_CHECKING:
     import numpy
@@ -115,7 +115,7 @@ coins_used: Callable[[Coins], bool] = attrgetter("_used")
 
 def _indexable(options: Iterable[T]) -> Sequence[T]:
     """The options as a sequence, in an order that does not depend on the hash seed."""
-    if isinstance(options, Set) and not isinstance(options, SortedView):
+    if isinstance(options, Set) and not is_ours(type(options)):  # The framework's sets are sorted.
         return sorted(options, key=order_key)
     return options if isinstance(options, Sequence) else list(options)
 

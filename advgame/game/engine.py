@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request, RequestSet, Solution, SortedView, problem_of
 from ..errors import AdvgameError, IllegalMove, NotApplicable, blame, misfit
-from ..online.game import OnlineSeat
-from ..online.problem import OnlineProblem
-from ..util.numbers import Number, whole
+from ..util.numbers import whole
+from ..util.values import Request
 from . import events
 from .coins import Coins
 from .instance import fixed_requests
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
-from .lookout import Lookout, declared_plan, optimal_plan
-from .measures import Measure, MeasureLike, apply_measure, eta, measure_name, mispredicted
+from .lookout import Lookout
+from .measures import Measure, MeasureLike, eta, measure_name
 from .offers import opening, requests_of
-from .players import Adversary, Algorithm, AlgorithmSeat, name_of, seat_of, seated
-from .problem import Foul, backend_of, in_one_moment, refuse_better_than_opt
+from .players import Adversary, Algorithm, name_of, seated
+from .problem import AnyProblem, Foul, backend_of, in_one_moment, refuse_better_than_opt
 from .record import Game
-from .referee import checked_requests
-from .table import Table, table_for
+from .table import GameTable
 
 Observer: TypeAlias = Callable[[events.Event], object]
 
@@ -73,33 +69,6 @@ def seeded_coins(seed: int) -> tuple[Coins, Coins]:
     return Coins(f"{seed}/algorithm"), Coins(f"{seed}/adversary")
 
 
-def score(prediction: SortedView, requests: Collection[Request], measure: Measure) -> tuple[int, Number]:
-    """OPT and the error of canonical requests."""
-    problem = problem_of(prediction)
-    backend = backend_of(problem)
-    # OPT only iterates, so a sequence will do. One that is nearly sorted stays quick to sort.
-    listed = RequestSet(problem, requests)
-    opt = backend.opt(listed)
-
-    if measure is not eta:
-        arrived = RequestSet(problem, frozenset(requests))
-        return opt, apply_measure(measure, problem, prediction, arrived)
-    if not prediction:
-        return opt, opt  # every request is a false negative
-    return opt, backend.opt(mispredicted(prediction, listed))
-
-
-def score_input(
-    problem: Problem | OnlineProblem, prediction: Any, requests: Sequence[Any], measure: Measure
-) -> tuple[Any, Number]:
-    """Like ``score``, for a checked input of either kind of problem."""
-    if isinstance(problem, Problem):
-        return score(prediction, requests, measure)
-    backend = backend_of(problem)
-    error = backend.error(prediction, requests, measure)
-    return backend.opt(list(map(backend.request_of, requests))), error
-
-
 class Match:
     """Two templates, ready to play any number of games, one at a time.
 
@@ -121,7 +90,7 @@ class Match:
         self.observers = observers
         self.names = (name_of(algorithm), name_of(adversary))
         self.so_far: Callable[[], Game] | None = None
-        self._table: Table | None = None
+        self._table: GameTable | None = None
         self._steps = 0  # how many requests have had a legal answer
 
     @in_one_moment
@@ -143,7 +112,7 @@ class Match:
             raise
 
     @property
-    def seat(self) -> AlgorithmSeat | OnlineSeat:
+    def seat(self) -> Any:
         """The algorithm's seat in the game in progress, with the problem, the prediction and the position."""
         return self._in_progress().seat
 
@@ -163,17 +132,16 @@ class Match:
             self._emit(events.Ended(game))
         return game
 
-    def plan_finder(self, algorithm: Algorithm) -> Callable[[], Solution]:
-        """Note the started algorithm's plan now, but check it only if the adversary asks for it."""
-        declared = declared_plan(algorithm)
-        return lambda: optimal_plan(declared, seat_of(algorithm).prediction)
+    def plan_finder(self, table: GameTable) -> Callable[[], Any]:
+        """What gives the plan that the adversary is shown."""
+        return table.plan_finder(table.algorithm)
 
-    def _in_progress(self) -> Table:
+    def _in_progress(self) -> GameTable:
         if self._table is None:
             raise RuntimeError("no game is in progress; call begin() first")
         return self._table
 
-    def _seat_players(self, coins: Coins, lookout: Lookout, seed: int | None) -> Table:
+    def _seat_players(self, coins: Coins, lookout: Lookout, seed: int | None) -> GameTable:
         # A fixed sequence was checked when it was made, and needs neither a copy nor a seat.
         adversary = self.adversary
         fixed = fixed_requests(adversary)
@@ -183,7 +151,7 @@ class Match:
         _, name = self.names
         problem, prediction = self._guard("adversary", "start()", opening, adversary, name)
 
-        table = table_for(problem, prediction, coins)
+        table: GameTable = backend_of(problem).table(prediction, coins)
         table.lookout = lookout
         table.seed = seed
         lookout.opponent = table.seat
@@ -195,8 +163,7 @@ class Match:
 
         arrivals: Iterable[Request]
         if fixed is None:
-            if table.has_plans:
-                lookout.find_plan = self._guard("algorithm", "plan", self.plan_finder, table.algorithm)
+            lookout.find_plan = self._guard("algorithm", "plan", self.plan_finder, table)
             table.sent = []
             arrivals = self._attack(adversary, problem, table.sent)
         else:
@@ -205,13 +172,11 @@ class Match:
         table.requests = enumerate(table.receive(arrivals), 1)
         return table
 
-    def _attack(
-        self, adversary: Adversary, problem: Problem | OnlineProblem, sent: list[Request]
-    ) -> Iterator[Request]:
+    def _attack(self, adversary: Adversary, problem: AnyProblem, sent: list[Request]) -> Iterator[Request]:
         """The adversary's requests, checked one by one and noted in ``sent``."""
         _, name = self.names
         try:
-            for request in checked_requests(problem, requests_of(adversary, name), name):
+            for request in backend_of(problem).checked_requests(requests_of(adversary, name), name):
                 sent.append(request)
                 yield request
         except (Exception, SystemExit) as error:
@@ -230,7 +195,7 @@ class Match:
                 self._report_illegal(error)
             raise
 
-    def _play(self, table: Table, requests: Iterable[tuple[int, Request]]) -> None:
+    def _play(self, table: GameTable, requests: Iterable[tuple[int, Request]]) -> None:
         """The main loop."""
         algorithm = table.algorithm
         position = table.seat.position
@@ -259,10 +224,10 @@ class Match:
                 for event in table.events_of(step, request, effect):
                     self._emit(event)
 
-    def _record(self, table: Table, steps: int) -> Game:
+    def _record(self, table: GameTable, steps: int) -> Game:
         """The game after so many steps, which must be all that have changed the position."""
         requests = tuple(table.sent)[:steps]
-        opt, error = score_input(table.seat.problem, table.prediction, requests, self.measure)
+        opt, error = backend_of(table.seat.problem).score(table.prediction, requests, self.measure)
         refuse_better_than_opt(table.seat.problem, table.seat.position.value, opt)
         return table.record(self.names, requests, opt, error, measure_name(self.measure))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from ..conflict.problems.sets import Request, Route
 from ..util.numbers import Number
+from ..util.values import Request
 from .record import Game
 
 
@@ -43,7 +43,7 @@ class Accepted(Event):
 
     step: int
     request: Request
-    route: Route
+    route: Any
 
 
 @attrs.frozen

@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Self
 
-from ..conflict.problems.backend import is_iterable
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request, RequestSet, members_of
 from ..errors import AdvgameError, clip
-from ..online.problem import OnlineProblem, check_any_problem
-from .offers import checked_prediction, in_sequence
+from ..util.values import Request, is_iterable
+from .offers import in_sequence
 from .players import Adversary
-from .problem import in_one_moment
-from .referee import checked_requests
+from .problem import AnyProblem, backend_of, check_any_problem, in_one_moment
 
 _MAX_SHOWN = 200
 
@@ -36,20 +32,18 @@ class Instance(Adversary):
     requests: tuple[Request, ...]
 
     @in_one_moment
-    def __init__(
-        self, problem: Problem | OnlineProblem, prediction: Any, requests: Iterable[Request]
-    ) -> None:
-        predicted = checked_prediction(check_any_problem(problem), prediction)
-        if predicted is prediction and isinstance(problem, Problem):
-            # It is one of our own sets, and may be a schedule that goes on changing.
-            predicted = RequestSet(problem, frozenset(members_of(predicted)))
+    def __init__(self, problem: AnyProblem, prediction: Any, requests: Iterable[Request]) -> None:
+        backend = backend_of(check_any_problem(problem))
+        predicted = backend.checked_prediction(prediction)
+        if predicted is prediction:  # It may be one of our own schedules, which goes on changing.
+            predicted = backend.checked_prediction(backend.plain_prediction(prediction))
         if not is_iterable(requests):
             raise AdvgameError(f"requests must be a sequence, not {clip(repr(requests))}")
 
         attributes = vars(self)
         attributes["problem"] = problem
         attributes["prediction"] = predicted
-        attributes["requests"] = tuple(checked_requests(problem, in_sequence(problem, requests), "Instance"))
+        attributes["requests"] = tuple(backend.checked_requests(in_sequence(problem, requests), "Instance"))
 
     def attack(self) -> tuple[Request, ...]:
         return self.requests
@@ -78,15 +72,13 @@ class Instance(Adversary):
         return hash(self.requests)
 
     def __repr__(self) -> str:
-        if isinstance(self.problem, OnlineProblem):
-            if len(self.requests) > _MAX_SHOWN:
-                return f"<Instance of {self.problem}: {len(self.requests)} requests>"
-            return f"Instance({self.problem!r}, {self.prediction!r}, {list(self.requests)!r})"
-
-        if len(self.requests) + len(self.prediction) > _MAX_SHOWN:
-            sizes = f"{len(self.prediction)} predicted, {len(self.requests)} requests"
-            return f"<Instance of {self.problem}: {sizes}>"
-        return f"Instance({self.problem!r}, {list(self.prediction)!r}, {list(self.requests)!r})"
+        backend = backend_of(self.problem)
+        predicted = len(self.prediction) if backend.predicts_requests else 0
+        if len(self.requests) + predicted > _MAX_SHOWN:
+            sizes = f"{predicted} predicted, " if backend.predicts_requests else ""
+            return f"<Instance of {self.problem}: {sizes}{len(self.requests)} requests>"
+        prediction = list(self.prediction) if backend.predicts_requests else self.prediction
+        return f"Instance({self.problem!r}, {prediction!r}, {list(self.requests)!r})"
 
 
 class _Immutable(AdvgameError, AttributeError):

@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import importlib.util
 import os
+import pkgutil
 import re
 import sys
 from collections.abc import Callable, Mapping
@@ -24,6 +25,7 @@ from ..util.annotations import signature_of
 from ..util.numbers import exact
 from ..util.reads import note_reads
 from ..workers.imports import run_file
+from ..workers.ownership import is_advgames
 from .data_folder import as_seen_from, data_folder, run_hooks_at_home
 from .measures import Measure, MeasureLike, as_measure
 from .players import Adversary, Algorithm, Player, check_player, parameters_of, set_label
@@ -143,7 +145,7 @@ def _entry_points(group: str) -> dict[str, Any]:
 
 
 def _is_plug_in(target: str) -> bool:
-    return not target.startswith("advgame.")
+    return not is_advgames(target)
 
 
 def is_human(text: str, kind: type[Player]) -> bool:
@@ -170,7 +172,7 @@ def as_player(player: object, kind: type[P]) -> P:
         template = _construct(find_class(spec, kind), spec)
     else:
         # Plan rules are built on this package, so their class is found by name when it is needed.
-        template = check_player(importlib.import_module("advgame.conflict.rules.player").PlanRule(rule), kind)
+        template = check_player(pkgutil.resolve_name("advgame:PlanRule")(rule), kind)
     set_label(template, str(spec))
     return template
 

@@ -8,30 +8,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import Request, RequestSet, SortedView, members_of, problem_of
 from ..errors import AdvgameError, blame, clip, suggest
 from ..util.annotations import signature_of
 from ..util.numbers import Number, exact, quotient
+from ..util.values import Request
 from .problem import backend_of
 
-Measure: TypeAlias = Callable[[Problem, Any, Any], Any]
+Measure: TypeAlias = Callable[[Any, Any, Any], Any]
 MeasureLike: TypeAlias = Measure | str | None
 
 
-def _errors(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> SortedView:
+def _errors(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> Any:
     """FP ∪ FN."""
     backend = backend_of(problem)
-    return mispredicted(backend.checked_set(prediction), backend.checked_set(requests))
+    return backend.mispredicted(backend.checked_set(prediction), backend.checked_set(requests))
 
 
-def mispredicted(prediction: SortedView, requests: SortedView) -> SortedView:
-    """FP ∪ FN of two sets that have been checked."""
-    errors = frozenset(members_of(prediction)).symmetric_difference(members_of(requests))
-    return RequestSet(problem_of(prediction), errors)
-
-
-def eta(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
+def eta(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
     """η, the paper's measure: OPT of the false positives and the false negatives together.
 
     Args:
@@ -43,10 +36,10 @@ def eta(problem: Problem, prediction: Iterable[Request], requests: Iterable[Requ
     >>> eta(IntervalScheduling(3), [(0, 1), (0, 3)], [(0, 1), (1, 2)])
     1
     """
-    return backend_of(problem).opt(_errors(problem, prediction, requests))
+    return int(backend_of(problem).opt(_errors(problem, prediction, requests)))
 
 
-def gamma(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> Number | None:
+def gamma(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> Number | None:
     """γ = η / OPT, or None where OPT is 0. A game derives its own γ from whichever measure it uses.
 
     Args:
@@ -63,7 +56,7 @@ def gamma(problem: Problem, prediction: Iterable[Request], requests: Iterable[Re
     return quotient(eta(problem, prediction, arrived), backend.opt(arrived))
 
 
-def hamming(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
+def hamming(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
     """The number of false positives and false negatives.
 
     Args:
@@ -78,7 +71,7 @@ def hamming(problem: Problem, prediction: Iterable[Request], requests: Iterable[
     return len(_errors(problem, prediction, requests))
 
 
-def false_positives(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
+def false_positives(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
     """The number of predicted requests that do not arrive.
 
     Args:
@@ -94,7 +87,7 @@ def false_positives(problem: Problem, prediction: Iterable[Request], requests: I
     return len(backend.checked_set(prediction) - backend.checked_set(requests))
 
 
-def false_negatives(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
+def false_negatives(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
     """The number of requests that arrive unpredicted.
 
     Args:
@@ -109,7 +102,7 @@ def false_negatives(problem: Problem, prediction: Iterable[Request], requests: I
     return false_positives(problem, requests, prediction)
 
 
-def optimum_hamming(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
+def optimum_hamming(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:
     """The Hamming distance between ``problem.optimum`` of the prediction and that of the input.
 
     Args:
@@ -127,7 +120,7 @@ def optimum_hamming(problem: Problem, prediction: Iterable[Request], requests: I
     return hamming(problem, backend.optimum(predicted), backend.optimum(arrived))
 
 
-def jaccard(problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]) -> Number:
+def jaccard(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> Number:
     """The Hamming distance as a share of the requests that are predicted or arrive, and 0 if there are none.
 
     Args:
@@ -145,9 +138,7 @@ def jaccard(problem: Problem, prediction: Iterable[Request], requests: Iterable[
     return quotient(hamming(problem, predicted, arrived), len(predicted | arrived)) or 0
 
 
-def normalized_hamming(
-    problem: Problem, prediction: Iterable[Request], requests: Iterable[Request]
-) -> Number:
+def normalized_hamming(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> Number:
     """The Hamming distance as a share of all possible requests.
 
     Args:
@@ -216,7 +207,7 @@ def measure_name(measure: Measure) -> str:
     return "custom:" + getattr(measure, "__name__", type(measure).__name__)
 
 
-def apply_measure(measure: Measure, problem: Problem, prediction: SortedView, requests: SortedView) -> Number:
+def apply_measure(measure: Measure, problem: Any, prediction: Any, requests: Any) -> Number:
     """Call a measure that may be a user's, and check that it returns an exact number of at least 0.
 
     Args:

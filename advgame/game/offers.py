@@ -6,21 +6,18 @@ from collections.abc import Iterable, Mapping
 from types import GeneratorType
 from typing import Any
 
-from ..conflict.problems.backend import is_iterable, refuse_values
-from ..conflict.problems.problem import Problem
 from ..errors import AdvgameError, IllegalMove, PlayerError, clip
-from ..online.problem import OnlineProblem
+from ..util.values import is_iterable
 from .players import Adversary
-from .problem import backend_of
+from .problem import AnyProblem, backend_of
 
-_ANY_PROBLEM = (Problem, OnlineProblem)
 _MISSPELT_PREDICTION = ("predictions", "Prediction", "PREDICTION", "prediciton", "predicton", "predition")
 
 
 def opening(adversary: Adversary, name: str) -> tuple[Any, Any]:
     """Read the problem and the prediction of a started adversary."""
     problem = getattr(adversary, "problem", None)
-    if not isinstance(problem, _ANY_PROBLEM):
+    if not isinstance(problem, AnyProblem):
         raise PlayerError(
             f"the adversary {name} needs an attribute such as problem = IntervalScheduling(4); "
             f"it has {clip(repr(problem))}",
@@ -37,16 +34,9 @@ def opening(adversary: Adversary, name: str) -> tuple[Any, Any]:
 
     prediction = getattr(adversary, "prediction", None)
     try:
-        return problem, checked_prediction(problem, prediction)
+        return problem, backend_of(problem).checked_prediction(prediction)
     except AdvgameError as error:
         raise IllegalMove("adversary", name, 0, f"in its prediction, {error}") from None
-
-
-def checked_prediction(problem: Problem | OnlineProblem, prediction: Any) -> Any:
-    """A user's prediction, as a game keeps it. None predicts nothing."""
-    if isinstance(problem, Problem):
-        return backend_of(problem).checked_set(() if prediction is None else prediction)
-    return backend_of(problem).checked_prediction(prediction)
 
 
 def requests_of(adversary: Adversary, name: str) -> Iterable[Any]:
@@ -58,13 +48,11 @@ def requests_of(adversary: Adversary, name: str) -> Iterable[Any]:
     return in_sequence(adversary.problem, requests)
 
 
-def in_sequence(problem: Problem | OnlineProblem, requests: Iterable[Any]) -> Iterable[Any]:
+def in_sequence(problem: AnyProblem, requests: Iterable[Any]) -> Iterable[Any]:
     """A user's requests in their order of arrival. A set has none, so it is sorted."""
     if type(requests) in (GeneratorType, list, tuple):
         return requests
-    if isinstance(problem, OnlineProblem) and isinstance(requests, Mapping):
-        raise AdvgameError("expected requests, not a dict; for requests with hints, pass its items()")
-    refuse_values(requests)
-    if isinstance(requests, set | frozenset):
-        return backend_of(problem).sorted(requests)
-    return requests
+    backend = backend_of(problem)
+    if isinstance(requests, Mapping):
+        backend.check_dict(requests)
+    return backend.sorted(requests) if isinstance(requests, set | frozenset) else requests

@@ -6,27 +6,21 @@ the framework keeps on a player stands under names of the kind that Python reser
 
 from __future__ import annotations
 
+import contextlib
 import copy
 import inspect
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
-from ..conflict.problems.position import ConflictPosition
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.schedule import ScheduleView
-from ..conflict.problems.sets import Request, Routed, Solution, SortedView
 from ..errors import AdvgameError, clip
-from ..online.problem import OnlineProblem
 from ..util.annotations import signature_of
 from ..util.slots import filled_slots
+from ..util.values import Request
 from .coins import Coins
-from .problem import SHARE_PROBLEMS, Foul, backend_of, conflict_only
-
-if TYPE_CHECKING:
-    from ..online.game import OnlineSeat
+from .problem import SHARE_PROBLEMS, Foul, backend_of
 
 SEAT = "__advgame_seat__"
 LABEL = "__advgame_label__"
@@ -37,37 +31,6 @@ _ATOMS = frozenset({int, str, bool, float, Fraction, type(None)})
 
 A = TypeVar("A", bound="Algorithm")
 P = TypeVar("P", bound="Player")
-
-
-class AlgorithmSeat:
-    """An algorithm's place in a game. With ``offers`` it is a simulation, which another algorithm feeds."""
-
-    __slots__ = ("accepted", "coins", "conflicts", "fits", "offers", "position", "prediction", "problem")
-
-    def __init__(
-        self, prediction: SortedView, position: ConflictPosition, coins: Coins, *, offers: bool = False
-    ) -> None:
-        self.problem: Problem = position.backend.problem
-        self.prediction = prediction
-        self.position = position
-        self.coins = coins
-        self.offers = offers
-        self.accepted = ScheduleView(position)
-        self.fits = position.fits
-        self.conflicts = position.conflicts
-
-
-class AdversarySeat(Protocol):
-    """An adversary's place in a game."""
-
-    @property
-    def coins(self) -> Coins: ...
-
-    @property
-    def accepted(self) -> Routed: ...
-
-    @property
-    def plan(self) -> Solution: ...
 
 
 class _NotPlaying(AdvgameError, AttributeError):
@@ -108,10 +71,27 @@ def _refuse_redefined(kind: type, names: Iterable[str]) -> None:
             )
 
 
+class _State:
+    """Gives players ``self.state``, where their seat has one.
+
+    Users' classes may have a ``state`` of their own, in any form. A descriptor that cannot be set leaves
+    room for an attribute, and this one also defers to the base classes that come after ``Player``.
+    """
+
+    def __get__(self, player: Player | None, kind: type[Player]) -> Any:
+        if len(kind.__mro__) > kind.__mro__.index(Player) + 2:
+            with contextlib.suppress(AttributeError):
+                return super(Player, kind if player is None else player).state  # type: ignore[misc]
+        if player is None:
+            raise AttributeError("state")
+        return seat_of(player).state
+
+
 class Player:
     """What algorithms and adversaries have in common."""
 
     __advgame_seat__: Any = _NoSeat()
+    state: Any = _State()
 
     def start(self) -> None:
         """Prepare for a game. It runs once, before the first request."""
@@ -138,8 +118,7 @@ class Algorithm(Player):
     if TYPE_CHECKING:
         problem: Any
         prediction: Any
-        state: Any
-        accepted: Routed
+        accepted: Any
         coins: Coins
 
         def fits(self, request: Request) -> bool: ...
@@ -190,7 +169,8 @@ class Algorithm(Player):
         >>> play(Delegating(), "dyadic:m=4").accepted
         {(0, 4)}
         """
-        return _started(template, _conflict_seat(self, "self.spawn()"))
+        spawned: Algorithm = seat_of(self).spawn(template)
+        return spawned
 
     @overload
     def simulate(self, template: A | type[A]) -> A: ...
@@ -213,9 +193,8 @@ class Algorithm(Player):
         >>> play(Contrary(), "dyadic:m=4").accepted
         {(0, 2), (2, 4)}
         """
-        own = _conflict_seat(self, "self.simulate()")
-        position = backend_of(own.problem).start_position()
-        return _started(template, AlgorithmSeat(own.prediction, position, own.coins, offers=True))
+        simulated: Algorithm = seat_of(self).simulate(template)
+        return simulated
 
     def offer(self, request: Request) -> bool:
         """Give a request to a simulated algorithm, and return whether it accepted.
@@ -234,24 +213,6 @@ class Algorithm(Player):
             return seat.position.apply(request, self.decide(request)) is not None
         except Foul as foul:
             raise Foul(f"in its simulation of {name_of(self)}, {foul}") from None
-
-
-def _conflict_seat(algorithm: Algorithm, user: str) -> AlgorithmSeat:
-    seat: AlgorithmSeat = seat_of(algorithm)
-    if isinstance(seat.problem, OnlineProblem):
-        raise conflict_only(user, seat.problem)
-    return seat
-
-
-def _started(template: Algorithm | type[Algorithm] | str, seat: AlgorithmSeat) -> Algorithm:
-    if isinstance(template, str):
-        from .loading import as_algorithm
-
-        template = as_algorithm(template)
-
-    inner: Algorithm = seated(check_player(template, Algorithm), seat)
-    inner.start()
-    return inner
 
 
 class Adversary(Player):
@@ -274,10 +235,9 @@ class Adversary(Player):
     if TYPE_CHECKING:
         problem: Any
         prediction: Any
-        state: Any
-        accepted: Routed
+        accepted: Any
         coins: Coins
-        plan: Solution
+        plan: Any
     else:
         accepted = _from_seat("accepted")
         coins = _from_seat("coins")
@@ -334,7 +294,7 @@ def check_player(player: Any, kind: type[P]) -> Any:
     raise AdvgameError(message)
 
 
-def seated(template: P, seat: AlgorithmSeat | OnlineSeat | AdversarySeat) -> P:
+def seated(template: P, seat: object) -> P:
     """A fresh copy of a template, in its seat."""
     # The copy is made by hand, so that a player's own __deepcopy__ cannot share state between games.
     player = object.__new__(type(template))

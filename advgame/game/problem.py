@@ -8,23 +8,32 @@ from __future__ import annotations
 
 import copy
 import functools
+import importlib
+import pkgutil
+import random
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from itertools import islice
-from typing import Any, ParamSpec, Protocol, Self, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, ParamSpec, Protocol, Self, TypeVar
 
-from ..errors import AdvgameError, NotApplicable
+from ..errors import AdvgameError, NotApplicable, clip, suggest
 from ..util.slots import filled_slots
-from ..util.values import ARGUMENTS, arguments_in_words, name_with_settings
+from ..util.values import Action, Request, value_to_data
+from ..workers.ownership import is_ours
+from .naming import ARGUMENTS, arguments_in_words, name_with_settings
 
-Request: TypeAlias = Any
-Action: TypeAlias = Any
+# Each kind of problem is a folder, whose module of this name has a ``ProblemKind`` called KIND.
+KINDS = {"conflict": "advgame.conflict.catalogue", "online": "advgame.online.catalogue"}
 
 BACKEND = "__advgame_backend__"
 SHARE_PROBLEMS = "share problems"  # as a key in the memo of ``copy.deepcopy``
 MAX_LISTED_REQUESTS = 1_000_000
+MAX_NAMED = 30  # requests or edges that a scope lists
+RANDOM_CANDIDATES = 1000
+RANDOM_LENGTH = 12
+OPT_SECONDS = 60.0
 
 T = TypeVar("T")
 Arguments = ParamSpec("Arguments")
@@ -49,6 +58,13 @@ def in_one_moment(function: Callable[Arguments, T]) -> Callable[Arguments, T]:
             MOMENT.reset(token)
 
     return call
+
+
+class Input(NamedTuple):
+    """An up-front prediction, and what the adversary sends."""
+
+    prediction: Any
+    arrivals: Sequence[Any]
 
 
 class Foul(Exception):
@@ -86,6 +102,14 @@ class Position(ABC):
     def legal_actions(self, request: Request) -> Iterator[Action]:
         """Every answer to a canonical request that the rules allow, in a fixed order."""
 
+    def idle_action(self, request: Request) -> Action:
+        """The answer of an algorithm that does as little as it can."""
+        return next(self.legal_actions(request))
+
+    def eager_action(self, request: Request, coins: Any) -> Action:
+        """The answer of an algorithm that likes to act."""
+        return coins.choice(list(self.legal_actions(request)))
+
     @abstractmethod
     def apply(self, request: Request, action: Action) -> object:
         """Carry out an answer, and return what it did. An illegal one raises ``Foul`` and changes nothing."""
@@ -118,6 +142,8 @@ class ProblemBackend(ABC):
     is_builtin = False  # whether it is a problem of the framework
     minimizes = False  # whether ALG and OPT are costs, so that a larger ratio is worse
     repeats = False  # whether a request may come twice
+    predicts_requests = False  # whether a prediction is a set of requests, and not just any value
+    searches: ClassVar[Mapping[str, str]]  # where the kind's own searches are, by their names
     unnamed: tuple[str, ...] = ()  # the attributes that ``describe`` leaves out
 
     def __init__(self, problem: Any) -> None:
@@ -151,6 +177,14 @@ class ProblemBackend(ABC):
     def _name(self) -> str:
         return name_with_settings(self.problem, self.unnamed)
 
+    def words(self) -> str:
+        """Name the problem so that a reader cannot take it for another one of the same class and size."""
+        return str(self.problem)
+
+    def place(self) -> str:
+        """The same in short."""
+        return self.words()
+
     def identity(self) -> object:
         """What tells the problem from others, and is the same in every process."""
         return str(self.problem)
@@ -158,10 +192,6 @@ class ProblemBackend(ABC):
     @abstractmethod
     def count(self) -> int:
         """The number of possible requests."""
-
-    @abstractmethod
-    def stages(self) -> Iterator[tuple[str, Sequence[Request]]]:
-        """All requests, in batches. The words describe a batch together with those before it."""
 
     @abstractmethod
     def sorted(self, requests: Iterable[Request]) -> list[Request]:
@@ -176,13 +206,104 @@ class ProblemBackend(ABC):
         """Whether the adversary may send ``request`` directly after ``previous``."""
         return True
 
+    @property
+    def hints(self) -> Sequence[Any] | None:
+        """Every hint, sorted, or None if requests come without one."""
+        return None
+
+    def arrivals(self) -> Iterable[Any]:
+        """All that the adversary can send."""
+        requests: Iterable[Any] = self.problem.requests()
+        return requests
+
+    # Playing
+
+    @abstractmethod
+    def checked_prediction(self, given: Any) -> Any:
+        """A user's prediction, as a game keeps it."""
+
+    @abstractmethod
+    def checked_requests(self, given: Iterable[Any], player: str) -> Iterator[Any]:
+        """Pass on what an adversary sends in canonical form, and raise at the first illegal request."""
+
+    @abstractmethod
+    def check_dict(self, given: Mapping[Any, Any]) -> None:
+        """Refuse a dict in place of requests, if its values would be lost."""
+
     @abstractmethod
     def start_position(self) -> Position:
         """A new position, as it is before the first request."""
 
     @abstractmethod
-    def opt(self, requests: Any) -> Any:
-        """OPT of an input that has been checked."""
+    def table(self, prediction: Any, coins: Any) -> Any:
+        """The ``Table`` for a new game. The algorithm's seat there will have these coins."""
+
+    @abstractmethod
+    def score(self, prediction: Any, arrivals: Sequence[Any], measure: Any) -> tuple[Any, Any]:
+        """OPT and the error of an input that has been checked."""
+
+    def plain_prediction(self, prediction: Any) -> Any:
+        """A game's prediction as a plain Python value, which holds nothing of the problem."""
+        return tuple(prediction) if self.predicts_requests else prediction
+
+    @abstractmethod
+    def random_input(self, chance: random.Random) -> Input:
+        """A short input, for the tests that every algorithm should pass."""
+
+    # Checking
+
+    @abstractmethod
+    def check_claim(self, claim: Any) -> None:
+        """Refuse a claim that names what this problem does not have."""
+
+    def sizes(self, arrivals: Sequence[Any]) -> tuple[int, int]:
+        """What claims call m and k."""
+        return 0, 0
+
+    def search(self, name: str) -> Any:
+        """One of the kind's own searches, which is loaded now."""
+        if name not in self.searches:
+            raise NotApplicable(f"{name} does not cover problems such as {self.problem}")
+        return pkgutil.resolve_name(self.searches[name])
+
+    def added_attributes(self) -> Mapping[str, Any]:
+        """All that a user may have stored on the problem, although it is a built-in one."""
+        return dict(vars(self.problem))
+
+    def hidden_state(self, mentioned: Collection[str]) -> Mapping[str, Callable[[], object]]:
+        """What code that mentions these names could change on the problem, apart from its attributes."""
+        return {}
+
+    # Saving
+
+    def value_to_data(self, value: Any) -> Any:
+        """A request or a plain prediction as JSON, which ``value_from_data`` reads."""
+        return value_to_data(value)
+
+    @abstractmethod
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        """The problem as JSON. A user's own becomes a table for these inputs, so that reading runs no code.
+
+        ``game`` is one that was played on the first input. A table that is too large may be cut down to it.
+        """
+
+    @abstractmethod
+    def action_to_data(self, action: Action) -> dict[str, Any]:
+        """An answer as the keys that it adds to a move in a transcript."""
+
+    @abstractmethod
+    def action_from_data(self, move: Mapping[str, Any]) -> Action: ...
+
+    @abstractmethod
+    def compact(self, game: Any) -> tuple[str, str]:
+        """The input and the answers of a game, as short texts for a store."""
+
+    @abstractmethod
+    def answers_in(self, text: str) -> Sequence[Action]:
+        """Read the second of those texts."""
+
+    def prepare_replay(self, answers: Sequence[Action], arrivals: Sequence[Any]) -> None:  # noqa: B027
+        """A problem that was read from a file may need to know which game is about to be scored again."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return backend_of, (self.problem,)
@@ -200,7 +321,10 @@ def _cached_properties_of(kind: type) -> list[str]:
 class AnyProblem:
     """What the problems of every kind share. It has no name that a user's class could want."""
 
-    __advgame_backend__: Any
+    if TYPE_CHECKING:
+
+        @property
+        def __advgame_backend__(self) -> Any: ...
 
     def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
         if cls.__init__ is object.__init__ and (arguments or keywords):
@@ -260,14 +384,87 @@ def backend_of(problem: HasBackend[Backend_co]) -> Backend_co:
     return backend
 
 
-def is_ours(kind: type | None) -> bool:
-    """Whether a class is one of the framework's problems, and not a user's."""
-    return kind is not None and kind.__module__.startswith("advgame.conflict.")
-
-
 def defining_class(kind: type, name: str) -> type | None:
     """The class, perhaps a mix-in, from which ``kind`` gets an attribute."""
     for base in kind.__mro__:
         if name in vars(base):
             return base
     return None
+
+
+def check_any_problem(problem: object, name: str = "the problem") -> Any:
+    """The value of the parameter ``name``, which must be a problem of any kind."""
+    if not isinstance(problem, AnyProblem):
+        raise AdvgameError(
+            f"{name} must be a Problem such as IntervalScheduling(4), or an OnlineProblem, "
+            f"not {clip(repr(problem))}"
+        )
+    return problem
+
+
+def search_for(problem: object, name: str) -> Any:
+    return backend_of(check_any_problem(problem)).search(name)
+
+
+class ProblemFamily(NamedTuple):
+    """Built-in problems that share a word, as path:4 and path:5 do.
+
+    ``make`` is given what follows the colon, and some of the ``keys`` with their values. For a family
+    that is ``on_graphs``, that may be a graph.
+    """
+
+    form: str
+    summary: str
+    keys: Sequence[str]
+    make: Callable[..., Any]
+    on_graphs: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        """The keys, without the values that they may show."""
+        return [key.partition("=")[0] for key in self.keys]
+
+
+class ProblemKind(NamedTuple):
+    """All that is needed of a kind where there is no problem yet, and so no backend to ask.
+
+    Attributes:
+        families: The built-in problems, by their words.
+        readers: The functions that read a saved problem, by the word under its key "kind".
+        samples: It gives small problems, on which ``check_algorithm`` tries an algorithm.
+    """
+
+    families: Mapping[str, ProblemFamily]
+    readers: Mapping[str, Callable[[Mapping[str, Any]], Any]]
+    samples: Callable[[], Iterable[Any]]
+
+
+def kinds() -> Iterator[ProblemKind]:
+    """Each kind is loaded only when it is reached."""
+    return (importlib.import_module(module).KIND for module in KINDS.values())
+
+
+def all_families() -> dict[str, ProblemFamily]:
+    return {word: family for kind in kinds() for word, family in kind.families.items()}
+
+
+def family_of(word: str) -> ProblemFamily:
+    for kind in kinds():
+        if word in kind.families:
+            return kind.families[word]
+    raise AdvgameError(f"unknown problem {clip(repr(word))}. {suggest(str(word), all_families())}")
+
+
+def problem_named(word: str, size: object, settings: Mapping[str, object]) -> Any:
+    family = family_of(word)
+    for key in settings:
+        if key not in family.names:
+            raise AdvgameError(f"{word} has no rule {key!r}. {suggest(key, family.names)}")
+    return family.make(size, **settings)
+
+
+def problem_from_data(data: Mapping[str, Any]) -> Any:
+    for kind in kinds():
+        if data["kind"] in kind.readers:
+            return kind.readers[data["kind"]](data)
+    raise AdvgameError(f"unknown kind of problem {clip(repr(data['kind']))}")

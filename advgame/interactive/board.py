@@ -5,15 +5,13 @@ from __future__ import annotations
 from itertools import islice
 from typing import Any, Self
 
-from ..conflict.check.scope import problem_words
 from ..conflict.problems.intervals import IntervalScheduling
 from ..game import events
-from ..game.problem import Request, backend_of
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
 from ..report.lanes import Lane
 from ..report.parts import Table
 from ..report.terminal import Terminal, show_timeline
-from ..util.values import shown
+from ..util.values import Request, shown
 
 MAX_ROWS = 15  # of the requests that have come, and again of those that are only predicted
 
@@ -56,9 +54,9 @@ class Board:
     def draw(self, terminal: Terminal, player: Any) -> None:
         """Draw the board for a player who is in its seat."""
         terminal.say()
-        terminal.say(problem_words(self._problem), "bold")
-        if isinstance(self._problem, OnlineProblem):
-            self._draw_general(terminal, player.state)
+        terminal.say(backend_of(self._problem).words(), "bold")
+        if hasattr(player, "state"):
+            self._draw_online(terminal, player.state)
         else:
             self._draw_conflicts(terminal, backend_of(self._problem).value(player.accepted))
 
@@ -79,7 +77,7 @@ class Board:
 
     def awaited_rivals(self, request: Request) -> list[Request]:
         """The predicted requests on the board that have not come, and cannot be held beside this one."""
-        if isinstance(self._problem, OnlineProblem) or backend_of(self._problem).has_choice_of_routes:
+        if not backend_of(self._problem).predicts_requests or backend_of(self._problem).has_choice_of_routes:
             return []
         return [other for other in self._awaited() if backend_of(self._problem).clash(other, request)]
 
@@ -95,7 +93,7 @@ class Board:
             fate += f" via {self._routes[lane.request]}"
         return str(lane.step or ""), shown(lane.request), "yes" if lane.predicted else "no", fate
 
-    def _draw_general(self, terminal: Terminal, state: object) -> None:
+    def _draw_online(self, terminal: Terminal, state: object) -> None:
         if self._prediction is not None:
             terminal.say(f"prediction: {shown(self._prediction)}")
 
@@ -112,5 +110,5 @@ class Board:
         terminal.say(f"The state is {shown(state)}, and ALG is {total} so far.")
 
 
-def word_for_amounts(problem: OnlineProblem) -> str:
+def word_for_amounts(problem: AnyProblem) -> str:
     return "cost" if backend_of(problem).minimizes else "gain"

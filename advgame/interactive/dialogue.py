@@ -21,7 +21,7 @@ class InputEnded(BaseException):
     """There are no more lines to read."""
 
 
-class Question(NamedTuple):
+class Prompt(NamedTuple):
     """One choice. ``read`` turns a line into a move, or raises an AdvgameError that says what is wrong.
 
     ``situation`` is what must be the same for a remembered answer to count.
@@ -57,7 +57,7 @@ class Dialogue:
         """Give the remembered answers again, before asking for new ones."""
         self._asked = 0
 
-    def ask(self, question: Question) -> Any:
+    def ask(self, question: Prompt) -> Any:
         if self._asked < len(self._answers) and self._answers[self._asked].situation != question.situation:
             self.terminal.say("The other player has not repeated its moves, so the game goes on from here.")
             del self._answers[self._asked :]
@@ -68,7 +68,7 @@ class Dialogue:
         self._asked += 1
         return self._answers[self._asked - 1].move
 
-    def _new_move(self, question: Question) -> Any:
+    def _new_move(self, question: Prompt) -> Any:
         while True:
             line = self._read_line(question.prompt)
             if line.lower() == "undo" and self._answers:

@@ -9,11 +9,10 @@ from typing import Any
 
 from ..game.loading import HUMAN
 from ..game.players import Adversary, Algorithm, seat_of, set_label
-from ..game.problem import Request, backend_of
-from ..online.problem import OnlineProblem
-from ..util.values import shown
+from ..game.problem import backend_of
+from ..util.values import Request, shown
 from .board import Board
-from .dialogue import Dialogue, InputEnded, Question
+from .dialogue import Dialogue, InputEnded, Prompt
 from .menus import Menu, menu_for
 from .spelling import read_request
 
@@ -38,7 +37,7 @@ class HumanAlgorithm(Algorithm):
         if len(menu.choices) == 1:
             return menu.choices[0].action
 
-        question = Question(
+        question = Prompt(
             situation=(self.board.step, request, position.key()),
             draw=partial(self._draw, request, menu),
             prompt=f"Your move ({menu.keys()}):",
@@ -59,7 +58,7 @@ class HumanAlgorithm(Algorithm):
     def _forecast(self, request: Request) -> str:
         if _has_hints(self.problem):
             return f", with the hint {shown(self.prediction)}"
-        if isinstance(self.problem, OnlineProblem):
+        if not backend_of(self.problem).predicts_requests:
             return ""
         return ", which was predicted" if request in self.prediction else ", which was not predicted"
 
@@ -84,8 +83,8 @@ class HumanAdversary(Adversary):
 
     def _next_request(self, sent: list[Any]) -> Any:
         # This look at the algorithm also makes the record call the adversary adaptive, as a person is.
-        seen = self.state if isinstance(self.problem, OnlineProblem) else list(self.accepted)
-        question = Question(
+        seen = self.state if hasattr(self, "state") else list(self.accepted)
+        question = Prompt(
             situation=(len(sent), seen),
             draw=partial(self._draw, is_first=not sent),
             prompt=f"Request {len(sent) + 1} (an empty line ends the game):",
@@ -105,12 +104,11 @@ class HumanAdversary(Adversary):
 
 
 def _has_hints(problem: Any) -> bool:
-    return isinstance(problem, OnlineProblem) and backend_of(problem).hints is not None
+    return backend_of(problem).hints is not None
 
 
 def _how_to_type(problem: Any) -> str:
-    listed = backend_of(problem).requests if isinstance(problem, OnlineProblem) else problem.requests()
-    words = f"The requests are {_examples(listed)}"
+    words = f"The requests are {_examples(problem.requests())}"
     if _has_hints(problem):
         words += f". After each comes a hint: {_examples(backend_of(problem).hints)}"
     return f"{words}.\nBrackets, commas and quotation marks may be left out."

@@ -11,10 +11,10 @@ import attrs
 from ..conflict.problems.position import Accept, ConflictPosition, position_from
 from ..conflict.problems.sets import Route
 from ..errors import AdvgameError, clip
-from ..game.problem import Action, Foul, Request
+from ..game.problem import Foul
 from ..online.moves import checked_moves, in_order
 from ..online.position import OnlinePosition
-from ..util.values import shown
+from ..util.values import Action, Request, shown
 from .board import word_for_amounts
 from .spelling import readings_of
 
@@ -79,11 +79,11 @@ class Menu:
 
 def menu_for(position: Any, request: Request) -> Menu:
     if isinstance(position, OnlinePosition):
-        return _general_menu(position, request)
+        return _online_menu(position, request)
     return _conflict_menu(position, request)
 
 
-def _general_menu(position: OnlinePosition, request: Request) -> Menu:
+def _online_menu(position: OnlinePosition, request: Request) -> Menu:
     problem = position.backend.problem
     choices = []
     for option in in_order(checked_moves(problem, position.state, request)):

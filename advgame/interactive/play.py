@@ -17,11 +17,9 @@ from ..game.coins import coins_used
 from ..game.engine import Match, seeded_coins
 from ..game.loading import as_adversary, as_algorithm, is_human, load_measure
 from ..game.measures import Measure, MeasureLike
-from ..game.offers import checked_prediction
 from ..game.players import Adversary, Algorithm, parameter_values
 from ..game.problem import backend_of
 from ..game.record import Game
-from ..online.problem import OnlineProblem
 from ..report.json_output import pick, to_data
 from ..report.terminal import Terminal, show
 from .board import Board
@@ -35,7 +33,7 @@ _ONE_FALL_OF_THE_COINS = (
 
 
 @attrs.frozen(kw_only=True)
-class Outcome:
+class Judgement:
     """What became of the bound. ``kept`` is None if the claim has no value on the game."""
 
     kept: bool | None
@@ -49,7 +47,7 @@ class GameByHand:
 
     game: Game
     claim: str
-    outcome: Outcome
+    outcome: Judgement
     is_randomized: bool
 
 
@@ -101,11 +99,11 @@ def _checked_opening(adversary: Adversary | None, problem: Any, prediction: Any)
 
     if problem is None:
         raise AdvgameError("a human adversary needs a problem, as in --on path:6")
-    if isinstance(prediction, str) and not isinstance(problem, OnlineProblem):
+    if isinstance(prediction, str) and backend_of(problem).predicts_requests:
         if prediction != "none":
             raise AdvgameError("for a game, list the predicted requests, as in --prediction '(0,2), (1,3)'")
         return None
-    return checked_prediction(problem, prediction)
+    return backend_of(problem).checked_prediction(prediction)
 
 
 def _check_fit(claim: Claim | None, event: events.Event) -> None:
@@ -132,24 +130,24 @@ def _play(new_match: Callable[[], Match], dialogue: Dialogue, seed: int) -> tupl
 
 
 def _usual_bound(problem: Any) -> str:
-    if not isinstance(problem, OnlineProblem):
+    if backend_of(problem).predicts_requests:
         return "ALG >= OPT - eta"
     return "ALG <= OPT" if backend_of(problem).minimizes else "ALG >= OPT"
 
 
-def _outcome(game: Game, bound: Claim, adversary: Adversary | None, measure: Measure) -> Outcome:
+def _outcome(game: Game, bound: Claim, adversary: Adversary | None, measure: Measure) -> Judgement:
     values = values_of(game.problem, game.requests, game.alg, game.opt, game.eta)
     try:
         if judged(bound, values, lambda: game):
-            return Outcome(kept=True, words=f"The bound {bound} is kept in this game.")
+            return Judgement(kept=True, words=f"The bound {bound} is kept in this game.")
     except AdvgameError as error:  # The game that has been played must not be lost for this.
-        return Outcome(kept=None, words=f"The bound {bound} cannot be judged: {error}")
+        return Judgement(kept=None, words=f"The bound {bound} cannot be judged: {error}")
 
     if adversary is None:
         lost = where_it_turned_false(game, bound, measure)
     else:
         lost = where_it_was_given_away(game, adversary, bound, measure)
-    return Outcome(kept=False, words=f"The bound {bound} is broken. {lost.words}", lost_after=lost.move)
+    return Judgement(kept=False, words=f"The bound {bound} is broken. {lost.words}", lost_after=lost.move)
 
 
 @show.register

@@ -12,8 +12,6 @@ from typing import Any
 from ..errors import AdvgameError, IllegalMove
 from ..game.loading import read_value
 from ..game.problem import backend_of
-from ..game.referee import checked_requests
-from ..online.problem import OnlineProblem
 from ..util.values import spelled
 
 _WORD = re.compile(r"""[^\s,;()\[\]{}'"]+""")
@@ -49,12 +47,12 @@ def _grouped(words: Sequence[Any]) -> Iterator[Any]:
 
 def read_request(line: str, problem: Any, sent: Sequence[Any]) -> Any:
     """The request that a line names, with any hint. The referee must allow it after those ``sent``."""
-    has_hints = isinstance(problem, OnlineProblem) and backend_of(problem).hints is not None
+    has_hints = backend_of(problem).hints is not None
     objections = []
     readings = _readings_with_hint(line) if has_hints else readings_of(line)
     for reading in chain(readings, _printed_as(line, problem)):
         try:
-            (request,) = checked_requests(problem, [reading], "human")
+            (request,) = backend_of(problem).checked_requests([reading], "human")
         except IllegalMove as objection:
             objections.append(objection.reason)
         else:
@@ -64,10 +62,9 @@ def read_request(line: str, problem: Any, sent: Sequence[Any]) -> Any:
 
 def _printed_as(line: str, problem: Any) -> Iterator[Any]:
     """An object of the user's, such as a member of an enum, can be typed only as it is printed."""
-    if isinstance(problem, OnlineProblem):
-        for arrival in islice(backend_of(problem).arrivals(), _MAX_COMPARED):
-            if _WORD.findall(spelled(arrival)) == _WORD.findall(line):
-                yield arrival
+    for arrival in islice(backend_of(problem).arrivals(), _MAX_COMPARED):
+        if _WORD.findall(spelled(arrival)) == _WORD.findall(line):
+            yield arrival
 
 
 def _readings_with_hint(line: str) -> Iterator[Any]:
@@ -81,7 +78,7 @@ def _readings_with_hint(line: str) -> Iterator[Any]:
 
 def _allowed_after(request: Any, problem: Any, sent: Sequence[Any]) -> Any:
     try:
-        *_, last = checked_requests(problem, [*sent, request], "human")
+        *_, last = backend_of(problem).checked_requests([*sent, request], "human")
     except IllegalMove as objection:
         raise AdvgameError(f"The adversary may not do that: {objection.reason}.") from None
     return last

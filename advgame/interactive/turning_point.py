@@ -16,8 +16,8 @@ from ..game.engine import Match, seeded_coins
 from ..game.instance import Instance
 from ..game.measures import Measure
 from ..game.players import Adversary, Algorithm, seat_of
-from ..game.problem import Action, Request
 from ..game.record import Game
+from ..util.values import Action, Request
 
 MAX_GAMES = 20_000
 MAX_SECONDS = 5

@@ -13,9 +13,10 @@ from typing import Any
 
 from ..errors import Untrustworthy
 from ..game.loading import as_player, read_value
+from ..game.naming import ARGUMENTS
 from ..game.players import Adversary, Algorithm, Player, label_of, parameters_of
-from ..util.values import ARGUMENTS
 from ..workers.draws import DREW, draws_observed
+from ..workers.ownership import is_advgames
 from .bytecode import imported_modules
 from .survey import CONSTRUCTORS, Survey
 from .trust import impure_libraries
@@ -81,7 +82,7 @@ def refuse_drawn(thing: object, what: str) -> None:
 
     The next run would make another one under the same name, for which the verdict need not be true.
     """
-    if type(thing).__module__.startswith("advgame.") and not isinstance(thing, Adversary):
+    if is_advgames(type(thing).__module__) and not isinstance(thing, Adversary):
         return
     survey = Survey(thing)
     namespaces = [function.__globals__ for function in survey.functions]

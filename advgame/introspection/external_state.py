@@ -11,21 +11,18 @@ import enum
 import pickle
 import random
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import cached_property, partial
 from types import CellType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from ..conflict.problems.graph import GraphProblem, labels_of
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.schedule import Schedule, ScheduleView
-from ..conflict.problems.sets import members_of
 from ..errors import Untrustworthy
+from ..game.naming import ARGUMENTS
 from ..game.players import Player
-from ..game.problem import BACKEND, AnyProblem
-from ..online.problem import OnlineProblem
+from ..game.problem import BACKEND, AnyProblem, backend_of
 from ..util.slots import filled_slots
-from ..util.values import ARGUMENTS
+from ..util.values import is_hashable
+from ..workers.ownership import is_ours
 from ..workers.payload import CACHED_FUNCTION
 from .caches import WatchedCache
 from .chance import refuse_chance
@@ -92,8 +89,8 @@ class ExternalStateMonitor:
 
         if isinstance(thing, CONTAINERS):
             self._watch_container(name, thing)
-        elif isinstance(thing, Schedule | ScheduleView):
-            self._watch_container(name, members_of(thing))
+        elif isinstance(thing, Set) and is_ours(type(thing)) and not is_hashable(thing):  # a schedule
+            self._watch(name, partial(list, thing))
         elif isinstance(thing, FunctionType) and self.survey.reach.owns_function(thing):
             self._watch_container("", thing.__globals__, object)
         elif isinstance(thing, type) and not is_immutable_type(thing):
@@ -110,11 +107,12 @@ class ExternalStateMonitor:
     def _watch_attributes(self, name: str, thing: Any) -> None:
         if isinstance(thing, type | ModuleType):
             return
-        if not (self.survey.reach.is_open(thing) or isinstance(thing, Problem | OnlineProblem | partial)):
+        if not (self.survey.reach.is_open(thing) or isinstance(thing, AnyProblem | partial)):
             return
 
-        if isinstance(thing, GraphProblem) and "graph" in self.survey.mentioned:
-            self._watch_graph(name, thing.graph)
+        if isinstance(thing, AnyProblem):
+            for part, look in backend_of(thing).hidden_state(self.survey.mentioned).items():
+                self._watch(f"an attribute of {name}.{part}", look)
         if hasattr(thing, "__dict__"):
             self._watch_container(name, vars(thing), type(thing))
         if filled_slots(thing):
@@ -141,12 +139,6 @@ class ExternalStateMonitor:
             return [id(None if isinstance(value, ModuleType) else value) for value in found]
 
         self._watch(f"the module {name}", look)
-
-    def _watch_graph(self, name: str, graph: Any) -> None:
-        """Notice a first label on a problem's graph. One that has labels is in the survey, like any other."""
-        labels = labels_of(graph)
-        views = set(dir(type(graph)))  # networkx keeps these once they have been used
-        self._watch(f"an attribute of {name}.graph", lambda: [vars(graph).keys() - views, *map(len, labels)])
 
     def _watch_generators(self) -> None:
         """A library may draw from the shared generators, although the player's own code does not."""
@@ -276,9 +268,9 @@ class ExternalStateMonitor:
         if isinstance(self._problem, AnyProblem) and attribute in vars(self._problem):
             return Untrustworthy(
                 f"the problem's attribute {attribute}{self._where(name)} changes during play, so it is "
-                "state outside self. A problem must not change: what moves() must remember belongs in the "
-                "state that it yields. If it only remembers the results of a method, put @functools.cache "
-                "on that method instead"
+                "state outside self. An algorithm keeps what it must remember in self, and what moves() must "
+                "remember belongs in the state that it yields. If it only remembers the results of a "
+                "method, put @functools.cache on that method instead"
             )
         return Untrustworthy(
             f"{self.survey.who} changes {name}{self._where(name)}, which is state outside self and outlives "

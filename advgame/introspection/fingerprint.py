@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import pickle
+from collections.abc import Set
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..conflict.problems.problem import Problem
-from ..conflict.problems.sets import SortedView
 from ..game.data_folder import hook_behind
 from ..game.players import LABEL
-from ..game.problem import backend_of
+from ..game.problem import AnyProblem, backend_of
 from ..workers.imports import USER_MODULE
+from ..workers.ownership import is_advgames
 from .python_objects import ATOMS
 from .reachability import SEQUENCES, Reach
 
@@ -77,7 +77,7 @@ class _Digester:
             or isinstance(thing, (dict, *SEQUENCES))
         ):
             return type(thing).__name__
-        if type(thing).__module__.startswith("advgame."):
+        if is_advgames(type(thing).__module__):
             return _content_of(thing)
 
         try:
@@ -88,9 +88,9 @@ class _Digester:
 
 def _content_of(thing: object) -> object:
     """Describe an object of the framework."""
-    if isinstance(thing, Problem):
+    if isinstance(thing, AnyProblem) and not backend_of(thing).is_builtin:
         return backend_of(thing).identity()
-    if isinstance(thing, SortedView):
+    if isinstance(thing, Set):
         return list(thing)
 
     # A class whose repr leaves out what it holds, as that of a trace does, has this method.

@@ -47,7 +47,7 @@ class SavedState:
         self.copy = copy
 
 
-class Growth(NamedTuple):
+class GrowingAttribute(NamedTuple):
     """The attribute that keeps states apart, and a sentence that says so and what would help."""
 
     attribute: str
@@ -185,14 +185,14 @@ class PlayerStates:
             raise diverged()
 
 
-def growth_of(states: Iterable[tuple[Hashable, Hashable]]) -> Growth | None:
+def growth_of(states: Iterable[tuple[Hashable, Hashable]]) -> GrowingAttribute | None:
     """Name the attribute that tells most states apart. Each state is a key and the position that it has."""
     values: dict[str, set[Hashable]] = defaultdict(set)
     positions = set()
     for key, position in states:
         if isinstance(key, Unique):
             fact = f"{key.attribute} holds {key.cause}, so no two of the player's states can be merged"
-            return Growth(key.attribute, f"{fact}. {_remedy(key.attribute, None)}")
+            return GrowingAttribute(key.attribute, f"{fact}. {_remedy(key.attribute, None)}")
 
         positions.add(position)
         names, parts = key  # type: ignore[misc]
@@ -209,7 +209,7 @@ def growth_of(states: Iterable[tuple[Hashable, Hashable]]) -> Growth | None:
     attribute = name if name.endswith("()") else f"self.{name}"
     others = [f"self.{other}" for other in varying if other != name]
     fact = f"{attribute} keeps taking new values, so few of the player's states can be merged"
-    return Growth(attribute, f"{fact}. {_remedy(attribute, others)}")
+    return GrowingAttribute(attribute, f"{fact}. {_remedy(attribute, others)}")
 
 
 def _remedy(attribute: str, others: list[str] | None) -> str:

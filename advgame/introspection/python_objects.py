@@ -14,6 +14,7 @@ from types import BuiltinFunctionType, CellType, MethodDescriptorType, WrapperDe
 from typing import Any
 
 from ..util.slots import filled_slots
+from ..workers.ownership import is_advgames
 
 # Immutable values without parts that a walk would have to follow.
 ATOMS = (
@@ -88,7 +89,7 @@ def _is_fixed(value: object) -> bool:
     if kind is object or kind.__name__ == "_lru_list_elem":  # markers, and the links of a cache
         return True
     # The framework lets only its immutable values hash by content: problems, predictions, solutions.
-    return kind.__module__.startswith("advgame.") and kind.__hash__ not in (None, object.__hash__)
+    return is_advgames(kind.__module__) and kind.__hash__ not in (None, object.__hash__)
 
 
 @lru_cache(maxsize=1024)

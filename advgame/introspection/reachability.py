@@ -12,12 +12,12 @@ from collections.abc import Iterator, Mapping
 from types import BuiltinFunctionType, CellType, FunctionType, MethodType, MethodWrapperType, ModuleType
 from typing import Any, TypeAlias
 
+from ..game.naming import ARGUMENTS
 from ..game.players import SEAT, Player
 from ..game.problem import BACKEND
 from ..util.slots import filled_slots
-from ..util.values import ARGUMENTS
 from ..workers.imports import USER_MODULE
-from ..workers.ownership import is_users, is_users_file
+from ..workers.ownership import is_built_in_player, is_users, is_users_file
 from .bytecode import facts_of, imported_modules
 from .python_objects import ATOMS, attributes_of, contents_of
 
@@ -34,7 +34,6 @@ BOOKKEEPING = frozenset({
     "__abstractmethods__", "_abc_impl", "__annotate_func__", "__type_params__", "__repr__", "z3_model",
 })  # fmt: skip
 
-_PLUG_INS = ("advgame.algorithms.", "advgame.strategies.")
 _PLAIN_HOLDERS = ("SimpleNamespace", "cached_property", "partialmethod", "singledispatchmethod")
 _DISPATCHER = functools.singledispatch(repr).__code__  # type: ignore[attr-defined]
 
@@ -54,7 +53,7 @@ class Reach:
     def owns(self, module: str | None) -> bool:
         """Whether the walk goes into the module of this name."""
         name = str(module)
-        return is_users(module) or name.startswith(_PLUG_INS) or name.partition(".")[0] in self._packages
+        return is_users(module) or is_built_in_player(name) or name.partition(".")[0] in self._packages
 
     def owns_function(self, thing: object) -> bool:
         """Whether it is a function whose code the walk reads."""

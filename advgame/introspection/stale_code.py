@@ -14,7 +14,7 @@ from types import FunctionType, ModuleType
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import Untrustworthy
-from ..workers.ownership import is_users
+from ..workers.ownership import is_advgames, is_users
 from .bytecode import facts_of, imported_modules
 from .fingerprint import fingerprint
 from .python_objects import ATOMS, is_importable
@@ -62,7 +62,7 @@ class SameCodeGuard:
 
 def refuse_patched_framework(*classes: type) -> None:
     """Raise ``Untrustworthy`` if a user's function has replaced a method in the framework's own bases."""
-    bases = (base for kind in classes for base in kind.__mro__ if base.__module__.startswith("advgame."))
+    bases = (base for kind in classes for base in kind.__mro__ if is_advgames(base.__module__))
     for base in bases:
         for name, member in vars(base).items():
             if isinstance(member, FunctionType) and is_users(member.__globals__.get("__name__", "advgame")):

@@ -10,14 +10,13 @@ from inspect import getattr_static, isdatadescriptor, isroutine
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ..conflict.problems.graph import GraphProblem, is_labelled
-from ..conflict.problems.problem import Problem
 from ..errors import Untrustworthy
 from ..game.players import LABEL, SEAT, Player
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem, backend_of
+from ..workers.ownership import is_advgames
 from ..workers.payload import CACHED_FUNCTION
 from .bytecode import facts_of, lines_using
-from .python_objects import ATOMS, attributes_of
+from .python_objects import ATOMS
 from .reachability import Part, Reach
 from .snapshots import SnapshotPickler
 
@@ -61,7 +60,7 @@ class Survey:
         roots += [("a request", request) for request in requests]
         classes = [kind.__name__ for kind in type(template).__mro__]
         posed = getattr_static(template, "problem", None) if problem is None else problem
-        if isinstance(posed, Problem | OnlineProblem):
+        if isinstance(posed, AnyProblem):
             classes += [kind.__name__ for kind in type(posed).__mro__ if self.reach.owns(kind.__module__)]
         constructors = {f"{kind}.{method}" for kind in classes for method in CONSTRUCTORS}
 
@@ -112,7 +111,7 @@ class Survey:
             pickler = SnapshotPickler(self.is_walked)
             size = len(pickler.take(thing))
             parts += [("", code) for code in pickler.code.values()]
-        elif isinstance(thing, Problem | OnlineProblem):
+        elif isinstance(thing, AnyProblem):
             parts += _added_to(name, thing)
         elif isinstance(thing, dict | list | set | deque | bytearray):
             size = len(thing)
@@ -140,7 +139,7 @@ class Survey:
         """Whether it is code, or the user's or the framework's own, so that the walk shows all of it."""
         if isinstance(thing, partial | CACHED_FUNCTION) or isroutine(thing) or isdatadescriptor(thing):
             return True
-        return self.reach.is_open(thing) or type(thing).__module__.startswith("advgame.")
+        return self.reach.is_open(thing) or is_advgames(type(thing).__module__)
 
     def is_foreign(self, thing: object) -> bool:
         """Whether it is an object of a library, whose state only a snapshot shows."""
@@ -165,11 +164,9 @@ class Survey:
         return places[0][1] if places else ""
 
 
-def _added_to(name: str, problem: object) -> Iterator[Part]:
+def _added_to(name: str, problem: AnyProblem) -> Iterator[Part]:
     """Yield what a user may have stored on a problem, though it is a built-in one, or on its graph."""
-    for key, value in attributes_of(problem).items():
-        if key == "graph" and isinstance(problem, GraphProblem) and not is_labelled(value):
-            continue
+    for key, value in list(backend_of(problem).added_attributes().items()):
         if not key.startswith("__advgame_") and not isinstance(value, ATOMS):
             yield f"{name}.{key}", value
 

@@ -14,11 +14,11 @@ from typing import Any
 
 import attrs
 
-from ..conflict.problems.problem import Problem
 from ..game.loading import registered
 from ..game.players import LABEL, Algorithm, Player
-from ..online.problem import OnlineProblem
+from ..game.problem import AnyProblem
 from ..workers.draws import PURE_MODULES
+from ..workers.ownership import is_advgames
 from ..workers.payload import CACHED_FUNCTION
 from ..workers.watchdog import HOOKS
 from .bytecode import facts_of, imported_modules, literals_of, values_of_constants
@@ -130,7 +130,7 @@ def _names_unread_code(survey: Survey) -> bool:
     if any(":" in text or ".py" in text for text in texts):
         return True
     installed = (point for name, point in registered(Algorithm).items() if name in texts)
-    return any(not point.module.startswith("advgame.") for point in installed)
+    return any(not is_advgames(point.module) for point in installed)
 
 
 def impure_libraries(survey: Survey) -> set[str]:
@@ -187,7 +187,7 @@ def _may_make_objects(survey: Survey) -> bool:
 
     classes: list[Any] = [thing for _, thing in survey.things if isinstance(thing, type)]
     # The bases of the player and of the problem are reached without being called.
-    posed = [kind for kind in classes if issubclass(kind, Player | Problem | OnlineProblem)]
+    posed = [kind for kind in classes if issubclass(kind, Player | AnyProblem)]
     bases = {base for kind in posed for base in kind.__mro__}
     own = (kind for kind in classes if kind not in bases and survey.reach.owns(kind.__module__))
     return any(kind.__hash__ is object.__hash__ for kind in own)
@@ -211,7 +211,7 @@ def _may_hash(survey: Survey) -> bool:
 
 def _may_meet_text(survey: Survey) -> bool:
     """Whether the code could come by a string, or anything else whose hash differs from run to run."""
-    ours = (LABEL, "z3_model", "sweep_kernel", ".goal")
+    ours = (LABEL, "z3_model", ".goal")
     if any(_has_text(atom) for name, atom in survey.atoms if not name.endswith(ours)):
         return True
     if any(isinstance(thing, enum.Enum) or thing is str or thing is repr for _, thing in survey.things):
@@ -220,7 +220,7 @@ def _may_meet_text(survey: Survey) -> bool:
     # The built-in players use strings of their own only to say which problems they play, and keep None
     # out of sets.
     modules = [function.__globals__.get("__name__", "") for function in survey.functions]
-    if modules and all(module.startswith("advgame.") for module in modules):
+    if modules and all(is_advgames(module) for module in modules):
         return False
     return _may_make_text(survey) or (_NONE_HASHES_BY_ADDRESS and _may_meet_none(survey))
 
@@ -240,7 +240,7 @@ def _may_meet_none(survey: Survey) -> bool:
     if any(value is None for holder in holders for value in holder):
         return True
     for function in survey.functions:
-        if function.__globals__.get("__name__", "").startswith("advgame."):
+        if is_advgames(function.__globals__.get("__name__", "")):
             continue
         if any(function.__globals__.get(name, 0) is None for name in facts_of(function.__code__).globals):
             return True

@@ -41,6 +41,7 @@ from types import (
 from typing import Any, NamedTuple, TypeAlias
 
 from ..util.slots import filled_slots, slots_of
+from ..workers.ownership import is_advgames
 from .python_objects import contents_of, is_hashed_by_address, is_immutable_type, is_importable, native_base
 from .reachability import BOOKKEEPING, Reach
 from .set_layout import LAYOUT_IS_READABLE, layout_of
@@ -219,13 +220,13 @@ class KeyMaker:
         if isinstance(thing, type) and is_immutable_type(thing):
             return True
         module = str(thing.__module__)
-        return (module.startswith("advgame.") or not self._reach.owns(module)) and is_importable(thing)
+        return (is_advgames(module) or not self._reach.owns(module)) and is_importable(thing)
 
     def _describe_other(self, thing: Any) -> Hashable:
         kind: Any = type(thing)
         for base, plain in self._plain_types.items():
             if base in kind.__mro__:
-                if not kind.__module__.startswith("advgame."):  # it may have attributes of its own
+                if not is_advgames(kind.__module__):  # it may have attributes of its own
                     raise NotPlain(f"an object of the type {kind.__name__}, whose state cannot be read")
                 self._describers[kind] = functools.partial(_with_parts, plain.key, self.key)
                 return kind, self._describers[kind](thing)

@@ -1,4 +1,4 @@
-"""The framework's side of a general online problem.
+"""The framework's side of a online problem.
 
 An *arrival* is what the adversary sends: a request, or a pair of a request and a hint if there are hints.
 """
@@ -7,41 +7,51 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import json
 import numbers
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import random
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import islice, product
 from types import MethodType
 from typing import Any, NoReturn, TypeAlias
 
-from ..errors import AdvgameError, LimitReached, clip
+from ..errors import AdvgameError, IllegalMove, LimitReached, clip
+from ..game.coins import Coins
 from ..game.measures import MEASURES, Measure, apply_measure, eta, measure_name
 from ..game.problem import (
     MAX_LISTED_REQUESTS,
-    Action,
+    MAX_NAMED,
+    RANDOM_CANDIDATES,
+    RANDOM_LENGTH,
     BadProblem,
     Foul,
+    Input,
     ProblemBackend,
-    Request,
     conflict_only,
     defining_class,
-    is_ours,
 )
+from ..game.record import Game
 from ..util.numbers import Number
-from ..util.values import order_key, shown
-from .moves import (
-    Option,
-    State,
-    States,
+from ..util.values import (
+    Action,
+    Request,
     action_key,
-    blaming,
-    checked_moves,
-    exact_result,
-    in_order,
+    compact_json,
     is_hashable,
+    order_key,
+    shown,
+    spelled,
+    value_from_data,
+    value_to_data,
 )
+from ..workers.ownership import is_ours
+from .game import OnlineTable
+from .moves import Option, State, States, blaming, checked_moves, exact_result, in_order
 from .optimum import best_totals
 from .position import OnlinePosition
+from .serialization import played_problem_to_data
 
 Arrival: TypeAlias = Any
 
@@ -100,7 +110,49 @@ class OnlineBackend(ProblemBackend):
     # Whether equal states are always alike, so that they need no keys. That is known only of our own.
     has_plain_states = False
 
-    # Rules
+    searches = {
+        "verify": "advgame.online.check.verdicts:verify",
+        "worst": "advgame.online.check.verdicts:worst_case",
+        "solve": "advgame.online.solver.verdicts:OnlineSolver",
+        "frontier": "advgame.online.solver.trade_offs:trade_off",
+        "forces": "advgame.online.check.verdicts:MovesReferee",
+    }
+
+    # Names and rules
+
+    def words(self) -> str:
+        """The hints are always named, since they leave out the inputs that would need others."""
+        parts = {}
+        if not self.is_builtin:
+            parts["requests"] = self.requests
+        if self.hints is not None:
+            parts["hints"] = self.hints
+
+        words = []
+        for name, values in parts.items():
+            if len(values) > MAX_NAMED:
+                words.append(f"{len(values):,} {name} from {spelled(values[0])} to {spelled(values[-1])}")
+            else:
+                words.append(f"the {name} {{{', '.join(map(spelled, values))}}}")
+        if self.has_own_opt and not self.is_builtin:
+            words.append("OPT by its moves, not by its own opt()")
+        return f"{self.problem} (with {' and '.join(words)})" if words else str(self.problem)
+
+    def check_claim(self, claim: Any) -> None:
+        # Whoever writes these means a size of the problem. N would be read as n, the input's length.
+        sizes = sorted(claim.variables & {"m", "k"})
+        if hasattr(self.problem, "N") and re.search(r"(?<![^\W\d])N\b", claim.text):
+            sizes.append("N")
+        if sizes:
+            raise AdvgameError(
+                f"a claim on {self.problem} cannot use {sizes[0]}, which stands for no parameter of the "
+                f'problem; write the number, or an f-string such as f"ALG <= {{{sizes[0]}}}*OPT"'
+            )
+
+    @property
+    def has_error(self) -> bool:
+        """Whether the problem replaces the default ``error``, which is always 0."""
+        return getattr(self.problem.error, "__qualname__", "") != "OnlineProblem.error"
 
     @cached_property
     def minimizes(self) -> bool:  # type: ignore[override]
@@ -181,9 +233,6 @@ class OnlineBackend(ProblemBackend):
     def count(self) -> int:
         return len(self.requests)
 
-    def stages(self) -> Iterator[tuple[str, Sequence[Request]]]:
-        yield "every request", self.requests
-
     def sorted(self, requests: Iterable[Request]) -> list[Request]:
         return sorted(requests, key=order_key)
 
@@ -230,7 +279,59 @@ class OnlineBackend(ProblemBackend):
     def checked_set(self, requests: object) -> NoReturn:
         raise conflict_only("a measure on sets of requests", self.problem)
 
+    def check_dict(self, given: Mapping[Any, Any]) -> None:
+        raise AdvgameError("expected requests, not a dict; for requests with hints, pass its items()")
+
+    def checked_requests(self, given: Iterable[Any], player: str) -> Iterator[Arrival]:
+        seen: set[Request] = set()
+        for step, offered in enumerate(given, 1):
+            try:
+                arrival = self.checked_arrival(offered)
+            except BadProblem:
+                raise
+            except AdvgameError as error:
+                raise IllegalMove("adversary", player, step, str(error)) from None
+
+            if not self.repeats:
+                request = self.request_of(arrival)
+                if request in seen:
+                    raise IllegalMove("adversary", player, step, f"it repeated the request {shown(request)}")
+                seen.add(request)
+            yield arrival
+
+    def random_input(self, chance: random.Random) -> Input:
+        prediction = chance.choice(list(islice(self.predictions(), RANDOM_CANDIDATES)))
+        length = chance.randint(1, RANDOM_LENGTH)
+        if self.repeats and self.requests:
+            arrivals = [chance.choice(self.requests) for _ in range(length)]
+        else:
+            arrivals = chance.sample(self.requests, min(length, self.count()))
+        if self.hints is not None:
+            arrivals = [(request, chance.choice(self.hints)) for request in arrivals]
+        return Input(prediction, arrivals)
+
+    # Saving
+
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        return played_problem_to_data(self.problem, inputs, None if game is None else game.actions)
+
+    def action_to_data(self, action: Action) -> dict[str, Any]:
+        return {"action": value_to_data(action)}
+
+    def action_from_data(self, move: Mapping[str, Any]) -> Action:
+        return value_from_data(move["action"])
+
+    def compact(self, game: Game) -> tuple[str, str]:
+        given = value_to_data((game.prediction, game.requests))
+        return compact_json(given), compact_json(value_to_data(game.actions))
+
+    def answers_in(self, text: str) -> Sequence[Action]:
+        return list(value_from_data(json.loads(text)))
+
     # Moves
+
+    def table(self, prediction: Any, coins: Coins) -> OnlineTable:
+        return OnlineTable(self.problem, prediction, coins)
 
     def start_position(self) -> OnlinePosition:
         return OnlinePosition(self)
@@ -256,6 +357,10 @@ class OnlineBackend(ProblemBackend):
         raise Foul(reason)
 
     # Scores
+
+    def score(self, prediction: Any, arrivals: Sequence[Arrival], measure: Measure) -> tuple[Number, Number]:
+        error = self.error(prediction, arrivals, measure)
+        return self.opt(list(map(self.request_of, arrivals))), error
 
     def best_total(self, requests: Sequence[Request], max_moves: int | None = None) -> Number:
         """OPT from the moves alone. Every check uses this, and never a user's ``opt``."""

@@ -14,9 +14,11 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from ..errors import LimitReached, clip, is_machinery
-from ..game.problem import Action, BadProblem, Request, backend_of
+from ..game.problem import BadProblem, backend_of
+from ..introspection.reachability import Reach
+from ..introspection.value_keys import StateKeys
 from ..util.numbers import Number, tidy
-from ..util.values import order_key, shown, spelled
+from ..util.values import Action, Request, action_key, is_hashable, order_key, shown, spelled
 
 State: TypeAlias = Any
 
@@ -29,21 +31,6 @@ class Option(NamedTuple):
     action: Action
     state: State
     amount: Number
-
-
-def action_key(action: Action) -> Hashable:
-    """A value that two actions share exactly if they are the same. Here False is not 0, and True is not 1."""
-    if action is None or type(action) is int:
-        return action
-    if isinstance(action, tuple):
-        return tuple(map(action_key, action))
-    if isinstance(action, set | frozenset):
-        return frozenset(map(action_key, action))
-
-    kind = type(action)
-    if kind is bool or (kind.__module__ == "numpy" and kind.__name__ in ("bool", "bool_")):
-        return bool, bool(action)
-    return action  # type: ignore[no-any-return]
 
 
 def checked_moves(problem: Any, state: State, request: Request) -> dict[Hashable, Option]:
@@ -129,14 +116,6 @@ def _fault(problem: Any, where: str, error: Exception) -> BadProblem:
     return BadProblem(f"in the problem {problem}, {where} {what}")
 
 
-def is_hashable(value: object) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return True
-
-
 @attrs.frozen(repr=False, cache_hash=True)
 class Twin:
     """Stands for a state that equals an earlier one in Python, although code can tell the two apart."""
@@ -157,8 +136,6 @@ class States:
     """
 
     def __init__(self, backend: Any) -> None:
-        from ..introspection.reachability import Reach
-        from ..introspection.value_keys import StateKeys
 
         self._problem = backend.problem
         self._is_plain: bool = backend.has_plain_states

@@ -15,9 +15,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import Discrepancy
-from ..game.problem import Request, backend_of
+from ..game.problem import backend_of
 from ..util.numbers import Number
-from ..util.values import shown
+from ..util.values import Request, shown
 from .moves import State
 from .opt_table import OptTable
 

@@ -7,11 +7,10 @@ from typing import Any
 
 import attrs
 
-from ..game.problem import Request
 from ..util.documents import plain
 from ..util.numbers import Number, exact, whole
+from ..util.values import Request, value_from_data, value_to_data
 from .moves import State
-from .serialization import value_from_data, value_to_data
 from .work_functions import WorkFunctions
 
 

@@ -4,24 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Hashable, Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
-from ..conflict.problems.backend import OPT_SECONDS
 from ..errors import LimitReached
-from ..game.problem import Request
+from ..game.problem import OPT_SECONDS
 from ..util.numbers import Number, tidy
+from ..util.values import Request
 from .moves import State, States, checked_moves
-
-if TYPE_CHECKING:
-    from .backend import OnlineBackend
 
 MAX_STATES = 200_000
 _MAX_KEPT_MOVES = 300_000
 
 
-def best_totals(
-    backend: OnlineBackend, requests: Iterable[Request], max_moves: int | None = None
-) -> Iterator[Number]:
+def best_totals(backend: Any, requests: Iterable[Request], max_moves: int | None = None) -> Iterator[Number]:
     """Yield OPT after each request. Nothing is pruned, so this can confirm what a search has found."""
     sign = 1 if backend.minimizes else -1
     deadline = time.monotonic() + OPT_SECONDS

@@ -1,16 +1,14 @@
-"""Where an algorithm stands in a general online problem: a state, and the total so far."""
+"""Where an algorithm stands in a online problem: a state, and the total so far."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from ..game.problem import Action, Position, Request
+from ..game.problem import Position
 from ..util.numbers import Number, tidy
-from .moves import Option, State, action_key, checked_moves, in_order
-
-if TYPE_CHECKING:
-    from .backend import OnlineBackend
+from ..util.values import Action, Request, action_key
+from .moves import Option, State, checked_moves, in_order
 
 
 class Effect(NamedTuple):
@@ -25,7 +23,7 @@ class OnlinePosition(Position):
 
     __slots__ = ("backend", "state", "total")
 
-    def __init__(self, backend: OnlineBackend) -> None:
+    def __init__(self, backend: Any) -> None:
         self.backend = backend
         self.state: State = backend.initial
         self.total: Number = 0
@@ -40,7 +38,7 @@ class OnlinePosition(Position):
             yield option.action
 
     def apply(self, request: Request, action: Action) -> Option | Effect:
-        option = self.backend.option(self.state, request, action)
+        option: Option = self.backend.option(self.state, request, action)
         self.state = option.state
         self.total += option.amount
         return option

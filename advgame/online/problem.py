@@ -1,4 +1,4 @@
-"""The base class of general online problems. It has only public names, so users may have any private ones."""
+"""The base class of online problems. It has only public names, so users may have any private ones."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..errors import AdvgameError, NotApplicable, clip
-from ..game.problem import AnyProblem, Request, backend_of, conflict_only, in_one_moment
+from ..errors import AdvgameError, NotApplicable
+from ..game.problem import AnyProblem, backend_of, conflict_only, in_one_moment, problem_named
 from ..util.numbers import Number
+from ..util.values import Request
 from .backend import OnlineBackend
 
 P = TypeVar("P")
@@ -117,9 +118,7 @@ class OnlineProblem(AnyProblem):
         >>> print(OnlineProblem.named("paging", 2, pages=3))
         paging:2,pages=3
         """
-        from .built_in import built_in
-
-        return built_in(kind, size, settings)
+        return problem_named(kind, size, settings)
 
     def __str__(self) -> str:
         return backend_of(self).describe()
@@ -139,13 +138,3 @@ class OnlineProblem(AnyProblem):
     @cached_property
     def __advgame_backend__(self) -> OnlineBackend:
         return OnlineBackend(self)
-
-
-def check_any_problem(problem: object, name: str = "the problem") -> Any:
-    """The value of the parameter ``name``, which must be a problem of either kind."""
-    if not isinstance(problem, AnyProblem):
-        raise AdvgameError(
-            f"{name} must be a Problem such as IntervalScheduling(4), or an OnlineProblem, "
-            f"not {clip(repr(problem))}"
-        )
-    return problem

@@ -9,12 +9,11 @@ from typing import Any
 import attrs
 
 from ..claims.coverage import Games
-from ..conflict.check.scope import problem_words
 from ..errors import AdvgameError, LimitReached
 from ..game.measures import Measure, eta
-from ..game.problem import Request, backend_of, conflict_only, defining_class
+from ..game.problem import backend_of, conflict_only
 from ..util.numbers import whole
-from ..util.values import shown
+from ..util.values import Request, shown
 from .backend import Arrival
 from .problem import OnlineProblem
 
@@ -25,7 +24,7 @@ _MAX_LISTED = 8
 
 
 @attrs.frozen
-class SequenceScope:
+class OnlineScope:
     """A set of games. An *arrival* is a request, together with its hint if the problem has hints.
 
     Attributes:
@@ -47,7 +46,7 @@ class SequenceScope:
         max_requests: int | None = None,
         max_predicted: int | None = None,
         among: Iterable[Request] | None = None,
-    ) -> SequenceScope:
+    ) -> OnlineScope:
         """Check a user's options, and make a scope of them."""
         backend = backend_of(problem)
         if max_predicted is not None:
@@ -113,9 +112,7 @@ class SequenceScope:
 
     def has_error(self, measure: Measure) -> bool:
         """Whether η can be anything but 0."""
-        if measure is not eta or "error" in vars(self.problem):
-            return True
-        return defining_class(type(self.problem), "error") is not OnlineProblem
+        return measure is not eta or backend_of(self.problem).has_error
 
     def games(self, length: int | None = None) -> Games:
         """Describe the scope, or its part with inputs up to a ``length``."""
@@ -140,7 +137,7 @@ class SequenceScope:
         if length is not None:
             limits.append(f"≤ {length} requests")
 
-        place = problem_words(self.problem)
+        place = backend_of(self.problem).words()
         if self.among is not None:
             place += f", among the requests {{{', '.join(map(shown, self.among))}}}"
         return Games(f"{_prediction_words(listed)}{inputs} on {place}", place, tuple(limits))

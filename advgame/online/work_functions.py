@@ -1,4 +1,4 @@
-"""OPT as a small machine, which every check of a general problem multiplies with its own.
+"""OPT as a small machine, which every check of an online problem multiplies with its own.
 
 The *work function* of an input gives the best cost with which each state can be reached. Gains count as
 negative costs. Less its least value, it is all that matters of the past for OPT's future growth.
@@ -10,8 +10,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from ..game.problem import BadProblem, Request, backend_of
+from ..game.problem import BadProblem, backend_of
 from ..util.numbers import Number, tidy
+from ..util.values import Request
 from .moves import MoveTable, State
 
 # Pairs of the number of a state and a cost.

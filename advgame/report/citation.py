@@ -104,7 +104,7 @@ def _counterexample_paragraph(found: Counterexample, versions: Mapping[str, str]
     return _paragraph(sentences)
 
 
-def _general_instance(found: Counterexample) -> str:
+def _online_instance(found: Counterexample) -> str:
     given = f"an input of {len(found.requests):,} requests"
     if 0 < len(found.requests) <= _MAX_LISTED_REQUESTS:
         given = f"the input {latex(', '.join(map(spelled, found.requests)))}"
@@ -115,7 +115,7 @@ def _general_instance(found: Counterexample) -> str:
 
 def _instance(found: Counterexample) -> str:
     if isinstance(found.problem, OnlineProblem):
-        return _general_instance(found)
+        return _online_instance(found)
     if len(found.prediction) + len(found.requests) > _MAX_LISTED_REQUESTS:
         return (
             f"The counterexample has a prediction of {len(found.prediction):,} requests "

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from functools import singledispatch
 from typing import Any, Generic, TypeVar
 
+from ..workers.ownership import is_advgames
+
 Answer = TypeVar("Answer")
 Case = TypeVar("Case", bound=Callable[..., Any])
 
@@ -52,6 +54,6 @@ class ByKind(Generic[Answer]):
 
     def _meet(self, kind: type) -> None:
         for base in kind.__mro__:
-            if base.__module__.startswith("advgame.") and base.__name__ in self._by_name:
+            if is_advgames(base.__module__) and base.__name__ in self._by_name:
                 self._by_class.register(base, self._by_name[base.__name__])
         self._met.add(kind)

@@ -27,8 +27,9 @@ if TYPE_CHECKING:
     from ..conflict.proofs.certificate import Proof
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
-    from ..game.record import Game, OnlineGame
+    from ..game.record import Game
     from ..online.check.certificate import PotentialCertificate
+    from ..online.game import OnlineGame
     from .findings import Finding, MarkedFrontier
 
 _SCORES = ("alg", "opt", "eta", "gamma", "ratio")
@@ -106,7 +107,7 @@ def _set(members: Iterable[object]) -> list[Any]:
 
 
 @to_data.register
-def _general_game(game: OnlineGame) -> dict[str, Any]:
+def _online_game(game: OnlineGame) -> dict[str, Any]:
     return _game(game) | pick(game, "actions") | {"goal": game.problem.goal}
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..claims.counterexample import Counterexample
 from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.problems.sets import Request
 from ..game.problem import backend_of
 from ..game.record import Game
+from ..util.values import Request
 
 MAX_LANES = 40
 _MAX_SPAN_TO_SCALE = 64

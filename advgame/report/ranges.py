@@ -13,7 +13,7 @@ from ..claims.coverage import NOTHING, Games
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
 from ..experiments.ranges.axes import axes_of
 from ..experiments.ranges.table import (
-    Case,
+    CheckedCase,
     CheckTable,
     game_of_case,
     is_about_model,
@@ -46,7 +46,7 @@ def headline(table: CheckTable) -> str:
     return f"{table.claim or 'The worst case'}: {tally} of {cases}"
 
 
-def case_name(case: Case) -> str:
+def case_name(case: CheckedCase) -> str:
     return f"{case.algorithm} on {case.problem}"
 
 
@@ -83,7 +83,7 @@ def _first_few(texts: Sequence[str], separator: str) -> str:
     return separator.join(distinct)
 
 
-def _assumptions(cases: Iterable[Case]) -> tuple[str, ...]:
+def _assumptions(cases: Iterable[CheckedCase]) -> tuple[str, ...]:
     sentences = [sentence for case in cases for sentence in case.coverage.assumptions]
     return tuple(dict.fromkeys(sentences))
 

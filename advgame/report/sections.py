@@ -16,7 +16,8 @@ from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results, run_of
 from ..formats.traces.trace import Trace
 from ..game.expectation import Expectation
-from ..game.record import Game, OnlineGame
+from ..game.record import Game
+from ..online.game import OnlineGame
 from ..search.solver import BestConstant
 from ..util.values import shown
 from . import tables, words
@@ -41,13 +42,13 @@ def contents_of(result: object) -> list[Content]:
     )
 
 
-def _general_moves(played: Game | Counterexample) -> list[Part]:
-    """The picture of a general problem's game has only its totals, so its moves go beside it."""
+def _online_moves(played: Game | Counterexample) -> list[Part]:
+    """The picture of an online problem's game has only its totals, so its moves go beside it."""
     game = game_of(played)
     if not isinstance(game, OnlineGame):
         return []
 
-    parts: list[Part] = [tables.general_moves(game, MAX_LANES)]
+    parts: list[Part] = [tables.online_moves(game, MAX_LANES)]
     if game.prediction is not None:
         parts.insert(0, f"The prediction is {shown(game.prediction)}.")
     return parts
@@ -58,7 +59,7 @@ def evidence_parts(finding: Finding) -> list[Part]:
     verdict = finding.verdict
     parts: list[Part] = [*pictures_of(finding)]
     if verdict.counterexample is not None:
-        parts += _general_moves(verdict.counterexample)
+        parts += _online_moves(verdict.counterexample)
         parts.append(Code(verdict.counterexample.python()))
     if verdict.leaves:
         lines = folded_tree(verdict).text().split("\n")
@@ -95,7 +96,7 @@ def _best_constant(best: BestConstant) -> list[Content]:
 @contents_of.register
 def _game(game: Game) -> list[Content]:
     parts: list[Part] = [*pictures_of(game)]
-    parts += _general_moves(game)
+    parts += _online_moves(game)
     if len(game.requests) <= MAX_LANES and not isinstance(game, OnlineGame):
         parts.append(tables.moves(game))
     seeds = "" if game.seed is None else f"game: {game.seed}"
@@ -104,7 +105,7 @@ def _game(game: Game) -> list[Content]:
 
 @contents_of.register
 def _counterexample(found: Counterexample) -> list[Content]:
-    parts: list[Part] = [*pictures_of(found), *_general_moves(found), Code(found.python())]
+    parts: list[Part] = [*pictures_of(found), *_online_moves(found), Code(found.python())]
     if found.fault:
         parts.insert(0, found.fault)
     return [Section(f"A counterexample to {found.claim}", parts)]

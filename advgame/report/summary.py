@@ -21,7 +21,7 @@ _MAX_RANKED = 12
 
 
 @attrs.frozen
-class Row:
+class SummaryRow:
     """The checks that have one name, and came out alike."""
 
     findings: tuple[Finding, ...]
@@ -38,19 +38,19 @@ class Row:
     def assumes(self) -> bool:
         return any(short_scope(finding).assumes for finding in self.findings)
 
-    def by_claim(self) -> dict[str, Row]:
+    def by_claim(self) -> dict[str, SummaryRow]:
         """The checks of each claim, so that no claim stands beside the scope of another."""
         alike: dict[str, list[Finding]] = {}
         for finding in self.findings:
             alike.setdefault(finding.verdict.claim, []).append(finding)
-        return {claim: Row(tuple(findings)) for claim, findings in alike.items()}
+        return {claim: SummaryRow(tuple(findings)) for claim, findings in alike.items()}
 
 
-def rows_of(findings: Iterable[Finding]) -> list[Row]:
+def rows_of(findings: Iterable[Finding]) -> list[SummaryRow]:
     alike: dict[tuple[str, str, str], list[Finding]] = {}
     for finding in findings:
         alike.setdefault((_title(finding), finding.verdict.status, finding.expect), []).append(finding)
-    return [Row(tuple(findings)) for findings in alike.values()]
+    return [SummaryRow(tuple(findings)) for findings in alike.values()]
 
 
 def _title(finding: Finding) -> str:
@@ -95,7 +95,7 @@ def show_table(title: str, findings: Sequence[Finding], terminal: Terminal) -> N
         terminal.say()
 
 
-def _show_row(row: Row, terminal: Terminal) -> None:
+def _show_row(row: SummaryRow, terminal: Terminal) -> None:
     """Dots lead from the name to the scope. A scope that has no room there goes on the next lines, whole."""
     status = row.first.verdict.status
     marked = status if row.first.met else f"{status}!"

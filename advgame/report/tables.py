@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..formats.exports import decimal
 from ..game.problem import backend_of
-from ..game.record import Game, OnlineGame, each_move
+from ..game.record import Game
+from ..online.game import OnlineGame, each_move
 from ..util.values import spelled
 from .lanes import game_of
 from .parts import Table
@@ -19,12 +20,12 @@ if TYPE_CHECKING:
     from ..check.frontier import Frontier
     from ..claims.counterexample import Counterexample
     from ..claims.worst_case import WorstCase
-    from ..conflict.problems.sets import Request
     from ..experiments.sweeps.results import Sweep, SweepRow
     from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing
     from ..game.expectation import Expectation
     from ..util.numbers import Number
+    from ..util.values import Request
     from .findings import MarkedFrontier
 
 MAX_ROWS = 2000
@@ -38,7 +39,7 @@ def _listed(requests: Iterable[Request]) -> str:
 def moves(played: Game | Counterexample) -> Table:
     game = game_of(played)
     if isinstance(game, OnlineGame):
-        return general_moves(game)
+        return online_moves(game)
     has_routes = backend_of(game.problem).has_choice_of_routes
 
     rows = []
@@ -53,7 +54,7 @@ def moves(played: Game | Counterexample) -> Table:
     return Table(("step", "request", "predicted", "decision", "profit"), rows, numeric=(0, 4))
 
 
-def general_moves(game: OnlineGame, limit: int | None = None) -> Table:
+def online_moves(game: OnlineGame, limit: int | None = None) -> Table:
     """Each request with its action and amount, and the totals so far. With ``limit``, only the first ones."""
     backend = backend_of(game.problem)
     has_hints = backend.hints is not None

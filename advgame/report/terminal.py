@@ -12,7 +12,8 @@ from ..claims.counterexample import Counterexample
 from ..claims.verdict import HOLDS, Verdict, subject_words
 from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import harmless
-from ..game.record import Game, OnlineGame
+from ..game.record import Game
+from ..online.game import OnlineGame
 from ..util.values import shown, spelled
 from . import tables, words
 from .dispatch import ByKind
@@ -125,7 +126,7 @@ def _show_play(played: Game | Counterexample, terminal: Terminal) -> None:
         if game.prediction is not None:
             terminal.say(f"prediction: {shown(game.prediction)}")
         terminal.say()
-        terminal.table(tables.general_moves(game, None if terminal.all_moves else MAX_LANES))
+        terminal.table(tables.online_moves(game, None if terminal.all_moves else MAX_LANES))
         terminal.say(words.scores(played), "bold")
         return
 

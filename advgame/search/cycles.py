@@ -11,10 +11,11 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
+from ..claims.linear import Form
 from ..util.numbers import Number, tidy
 
 
-class Link(Protocol):
+class Predecessor(Protocol):
     """An edge between numbered nodes. Its cost is looked up by its ``gain``."""
 
     @property
@@ -27,7 +28,7 @@ class Link(Protocol):
     def gain(self) -> Any: ...
 
 
-L = TypeVar("L", bound=Link)
+L = TypeVar("L", bound=Predecessor)
 N = TypeVar("N", bound=Hashable)
 
 
@@ -101,24 +102,6 @@ def shortest_walk(
                 walks[after] = (*walks[node], edge)
                 waiting.append(after)
     return None
-
-
-class Form(NamedTuple):
-    """The linear form ``alg * ALG + opt * OPT + constant``. An input meets it if it is at least 0."""
-
-    alg: Number = 0
-    opt: Number = 0
-    constant: Number = 0
-
-    def of(self, alg: Number, opt: Number) -> Number:
-        return tidy(self.alg * alg + self.opt * opt + self.constant)
-
-    def plus(self, factor: Number, other: Form) -> Form:
-        """Return ``self + factor * other``."""
-        return Form(*(tidy(own + factor * added) for own, added in zip(self, other, strict=True)))
-
-    def without_constant(self) -> Form:
-        return self._replace(constant=0)
 
 
 class Edge(NamedTuple):

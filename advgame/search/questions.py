@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import pkgutil
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 
@@ -24,23 +23,3 @@ class Approach(NamedTuple):
     seed: int = 0
     tries: int = 0
     start_from: Any = ()
-
-
-def search_for(problem: Any, name: str) -> Callable[..., Any]:
-    """The search that answers a question on problems of this kind."""
-
-    from ..online.problem import OnlineProblem
-
-    places = {
-        "verify": "conflict.check.verdicts:verify",
-        "worst_case": "conflict.check.verdicts:worst_case",
-        "solver": "conflict.solver.verdicts:ConflictSolver",
-    }
-    if isinstance(problem, OnlineProblem):
-        places = {
-            "verify": "online.check.verdicts:verify",
-            "worst_case": "online.check.verdicts:worst_case",
-            "solver": "online.solver.verdicts:OnlineSolver",
-        }
-    search: Callable[..., Any] = pkgutil.resolve_name(f"advgame.{places[name]}")
-    return search

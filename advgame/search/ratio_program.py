@@ -7,11 +7,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
+from ..claims.coverage import Coverage, Games, games_on
 from ..errors import AdvgameError
+from ..game.record import Game
 from ..util.numbers import Number, tidy
 from .exact_lp import Program, Row
+from .questions import Narrowing
 
-Input: TypeAlias = tuple[Any, ...]
+Requests: TypeAlias = tuple[Any, ...]
 
 MAX_VARIABLES = 300_000
 
@@ -26,7 +29,7 @@ class Best(NamedTuple):
 
     ratio: Number
     corners: list[Corner]
-    hard_inputs: dict[Input, Number]
+    hard_inputs: dict[Requests, Number]
 
 
 # Given a weight for robustness and one for consistency, it returns a point with the largest weighted sum.
@@ -51,11 +54,11 @@ class RatioProgram(Program):
         self._excess = self.variable()
         self._may_exceed = False
 
-        self._constraint_of: dict[Input, int] = {}
+        self._constraint_of: dict[Requests, int] = {}
         self._has_positive_opt = False
         self._has_predicted_input = False
 
-    def add_input(self, arrivals: Input, expected: Row, opt: Number, *, is_predicted: bool) -> None:
+    def add_input(self, arrivals: Requests, expected: Row, opt: Number, *, is_predicted: bool) -> None:
         """Require the ratios on one input. ``expected`` is E[ALG] in terms of the variables."""
         shortfall = {variable: -self._better * weight for variable, weight in expected.items()}
         row = {**shortfall, self._robustness: self._better * opt}
@@ -98,7 +101,7 @@ class RatioProgram(Program):
         if self._may_exceed:
             self.add({self._excess: 1}, 0)
 
-    def _hard_inputs(self, dual: Sequence[Number]) -> dict[Input, Number]:
+    def _hard_inputs(self, dual: Sequence[Number]) -> dict[Requests, Number]:
         """By duality, the prices of the inputs are a distribution on which no algorithm does better."""
         prices = {arrivals: dual[number] for arrivals, number in self._constraint_of.items() if dual[number]}
         total = sum(prices.values())
@@ -163,3 +166,29 @@ def _without_flat_corners(points: Sequence[Corner]) -> list[Corner]:
         if not kept or point.robustness > kept[-1].robustness:
             kept.append(point)
     return kept
+
+
+class FrontierQuestion(NamedTuple):
+    """With a ``game``, only the prefixes of its sequence are covered."""
+
+    narrowing: Narrowing
+    deterministic: bool
+    game: Game | None
+
+    def prefixes(self) -> Games:
+        game = self.game
+        assert game is not None
+        lead = f"the prefixes of the {len(game.requests):,} requests of {game.adversary} on "
+        return Games(games_on(game.problem, lead).words, f"prefixes of {game.adversary}")
+
+
+NO_PREDICTION = "without a prediction there is no consistency"
+
+
+class TradeOff(NamedTuple):
+    """What a kind's search answers. ``inputs.ratios(algorithm)`` gives the ratio on each input."""
+
+    best: Best
+    coverage: Coverage
+    inputs: Any
+    why_no_curve: str = NO_PREDICTION

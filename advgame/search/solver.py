@@ -15,8 +15,7 @@ from ..claims.coverage import NoGame
 from ..claims.verdict import HOLDS, Verdict
 from ..display import Displayed
 from ..errors import LimitReached, Untrustworthy
-from ..game.problem import backend_of
-from ..online.problem import check_any_problem
+from ..game.problem import backend_of, check_any_problem
 from ..util.numbers import Number, tidy
 from .run import Run
 

@@ -112,3 +112,10 @@ def _from_text(text: str) -> Number | None:
         return tidy(Fraction(text))
     except ZeroDivisionError:
         return None
+
+
+def check_flag(value: object, name: str) -> bool:
+    """The value of the parameter ``name``, which must be a bool."""
+    if not isinstance(value, bool):
+        raise AdvgameError(f"{name} must be true or false, not {clip(repr(value))}")
+    return value

@@ -1,26 +1,28 @@
-"""Users' problems and values in words. The words are the same in every process, and tell things apart."""
+"""Users' requests, states and actions: their order, their words, and their form as JSON.
+
+All three are the same in every process, whatever its hash seed.
+"""
 
 from __future__ import annotations
 
+import dataclasses
 import enum
-import functools
-import hashlib
-import inspect
+import json
 import numbers
-from collections.abc import Collection, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Set
 from fractions import Fraction
-from types import CodeType, FunctionType
-from typing import Any
+from types import GeneratorType
+from typing import Any, TypeAlias
 
-from ..errors import clip
-from .annotations import signature_of
-from .slots import filled_slots
+from ..errors import AdvgameError, clip
+from .documents import plain
+from .numbers import exact
 
-# Under this name a problem keeps the arguments with which it was made, as texts by their parameters.
-ARGUMENTS = "__advgame_arguments__"
+Request: TypeAlias = Any
+Action: TypeAlias = Any
 
-_MAX_SETTING = 40  # characters
-_MAX_DEPTH = 12
+# Short games are played by the million, and a test for an abstract class is slow. These need none.
+PLAIN_COLLECTIONS = frozenset({list, tuple, set, frozenset, GeneratorType})
 
 
 def order_key(value: object) -> tuple[Any, ...]:
@@ -57,83 +59,103 @@ def shown(value: object) -> str:
     return clip(spelled(value), 120)
 
 
-def name_with_settings(problem: object, unnamed: Collection[str]) -> str:
-    """The class, with its arguments and its simple attributes. An attribute says what a value is now."""
-    settings = dict(vars(problem).get(ARGUMENTS, {}))
-    for name, value in _attributes_of(problem).items():
-        is_simple = isinstance(value, int | Fraction | str) and not name.startswith("_")
-        if name in settings or (is_simple and name != "initial"):
-            settings[name] = _setting(value)
-
-    listed = ", ".join(f"{name}={text}" for name, text in settings.items() if text and name not in unnamed)
-    return f"{type(problem).__name__}({listed})" if listed else type(problem).__name__
-
-
-def arguments_in_words(kind: Any, arguments: Sequence[Any], keywords: Mapping[str, Any]) -> dict[str, str]:
-    signature = _signature_of_constructor(kind)
+def is_hashable(value: object) -> bool:
     try:
-        bound = signature.bind(None, *arguments, **keywords)
+        hash(value)
     except TypeError:
-        return {}  # The constructor will say what is wrong, or else the problem is being unpickled.
-    bound.apply_defaults()
-
-    words: dict[str, str] = {}
-    for name, value in list(bound.arguments.items())[1:]:
-        parameter = signature.parameters[name]
-        if parameter.kind is parameter.VAR_KEYWORD:
-            words |= {key: _setting(each) for key, each in value.items()}
-        elif parameter.kind is not parameter.VAR_POSITIONAL or value:
-            words[name] = _setting(value)
-    return words
+        return False
+    return True
 
 
-@functools.lru_cache(maxsize=256)
-def _signature_of_constructor(kind: Any) -> inspect.Signature:
-    return signature_of(kind.__init__)
+def is_iterable(thing: object) -> bool:
+    return type(thing) in PLAIN_COLLECTIONS or isinstance(thing, Iterable)
 
 
-def _setting(value: object) -> str:
-    """A short value is spelled out, and any other has a digest. None is left out, as a default would be."""
-    if value is None:
-        return ""
-    content = _content(value, _MAX_DEPTH)
-    if len(content) <= _MAX_SETTING:
-        return content
-    digest = hashlib.sha256(content.encode(errors="backslashreplace")).hexdigest()
-    return f"<{getattr(value, '__name__', type(value).__name__)} {digest[:8]}>"
+def action_key(action: Any) -> Hashable:
+    """A value that two actions share exactly if they are the same. Here False is not 0, and True is not 1."""
+    if action is None or type(action) is int:
+        return action
+    if isinstance(action, tuple):
+        return tuple(map(action_key, action))
+    if isinstance(action, set | frozenset):
+        return frozenset(map(action_key, action))
+
+    kind = type(action)
+    if kind is bool or (kind.__module__ == "numpy" and kind.__name__ in ("bool", "bool_")):
+        return bool, bool(action)
+    return action  # type: ignore[no-any-return]
 
 
-def _content(value: Any, depth: int) -> str:
-    """Like ``spelled``, but a function or an object without a ``repr`` shows what it holds."""
+@dataclasses.dataclass(frozen=True, repr=False)
+class Opaque:
+    """Stands for an object of a user's class, of which a file keeps only the ``repr``."""
 
-    def listed(parts: Any) -> str:
-        return ", ".join(_content(part, depth - 1) for part in parts) if depth else "…"
+    text: str
 
+    def __repr__(self) -> str:
+        return self.text
+
+
+def value_to_data(value: Any) -> Any:
+    """A state, request, action, hint or prediction as JSON. Equal sets give equal data."""
+    if value is None or type(value) is int or isinstance(value, bool | str):
+        return value
+    if isinstance(value, numbers.Rational):
+        number = plain(Fraction(int(value.numerator), int(value.denominator)))
+        return {"fraction": number} if isinstance(number, str) else number
+    if isinstance(value, float):
+        return {"float": repr(float(value))}
+    if isinstance(value, tuple):
+        return list(map(value_to_data, value))
+    if isinstance(value, list):
+        return {"list": list(map(value_to_data, value))}
     if isinstance(value, set | frozenset):
-        return "{" + listed(sorted(value, key=order_key)) + "}"
+        return {"set": sorted(map(value_to_data, value), key=json.dumps)}
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{listed([key])}: {listed([each])}" for key, each in value.items()) + "}"
-    if isinstance(value, list) or hasattr(type(value), "tolist"):
-        return f"[{listed(value)}]" if isinstance(value, list) else listed([value.tolist()])
-    if type(value) is tuple:
-        return f"({listed(value)}{',' if len(value) == 1 else ''})"
-    if isinstance(value, FunctionType):
-        cells = [cell.cell_contents for cell in value.__closure__ or () if "empty" not in repr(cell)]
-        return f"the function {value.__name__}: {listed([value.__code__, value.__defaults__, cells])}"
-    if isinstance(value, CodeType):
-        return listed([value.co_code, value.co_names, value.co_consts])
-    text = spelled(value)
-    if " at 0x" in text:
-        return f"{type(value).__name__}({listed(_attributes_of(value).items())})"
-    return text
+        return {"dict": sorted(map(value_to_data, value.items()), key=json.dumps)}
+    return {"object": spelled(value)}
 
 
-def _attributes_of(thing: object) -> dict[str, Any]:
-    """Cached properties are left out, since they come and go."""
-    attributes = {**getattr(thing, "__dict__", {}), **{slot.__name__: x for slot, x in filled_slots(thing)}}
-    return {
-        name: value
-        for name, value in attributes.items()
-        if not name.startswith("__")
-        and not isinstance(getattr(type(thing), name, None), functools.cached_property)
-    }
+def value_from_data(data: Any) -> Any:
+    """The value that ``value_to_data`` wrote. Malformed data raises an error that ``reading`` reports."""
+    if isinstance(data, list):
+        return tuple(map(value_from_data, data))
+    if not isinstance(data, dict):
+        return data
+
+    [(kind, content)] = data.items()
+    if kind == "fraction":
+        return exact(content, "a fraction")
+    if kind == "float":
+        return float(content)
+    if kind == "object":
+        return Opaque(str(content))
+    containers: dict[str, Any] = {"list": list, "set": frozenset, "dict": dict}
+    return containers[kind](map(value_from_data, content))
+
+
+def label_to_data(label: Any) -> Any:
+    """A request, vertex or route as JSON. It must read back as itself, since a game is played on it again."""
+    if isinstance(label, range):
+        label = tuple(label)
+    data = value_to_data(label)
+    if value_from_data(data) != label:
+        raise AdvgameError(f"cannot save {clip(repr(label))}: use numbers, strings, tuples or frozensets")
+    return data
+
+
+def labels_to_data(labels: Iterable[Any]) -> list[Any]:
+    return [label_to_data(label) for label in labels]
+
+
+def labels_from_data(data: Any) -> list[Any]:
+    if not isinstance(data, list):
+        raise AdvgameError(f"expected a list, not {clip(repr(data))}")
+    return [value_from_data(item) for item in data]
+
+
+def in_braces(members: Iterable[object]) -> str:
+    return "{" + ", ".join(map(repr, members)) + "}"
+
+
+compact_json = json.JSONEncoder(separators=(",", ":"), default=label_to_data, check_circular=False).encode

@@ -127,3 +127,17 @@ def _packages_of(metadata: Path) -> list[str]:
     distribution = PathDistribution(metadata)
     names = distribution.read_text("top_level.txt") or distribution.name or ""
     return names.replace("-", "_").split()
+
+
+def is_advgames(module: str) -> bool:
+    """Whether a module, or an entry point's target, is part of advgame. The built-in players are."""
+    return module.startswith("advgame.")
+
+
+def is_built_in_player(module: str) -> bool:
+    return module.startswith(("advgame.algorithms.", "advgame.strategies."))
+
+
+def is_ours(kind: type | None) -> bool:
+    """Whether a class is the framework's own, and neither a user's nor a player's."""
+    return kind is not None and is_advgames(kind.__module__) and not is_built_in_player(kind.__module__)

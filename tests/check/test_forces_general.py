@@ -1,4 +1,4 @@
-"""``forces`` on general problems."""
+"""``forces`` on online problems."""
 
 import pytest
 from support.online import Knapsack, RandomProblem, brute_opt

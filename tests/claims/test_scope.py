@@ -2,14 +2,16 @@ import networkx
 import pytest
 
 from advgame import DisjointPaths, IndependentSet, IntervalScheduling, Matching, Problem
-from advgame.conflict.check.scope import Scope, problem_words
+from advgame.claims.coverage import games_on
+from advgame.conflict.check.scope import Scope
+from advgame.game.problem import backend_of
 
 
 @pytest.mark.parametrize(
     "problem", [IntervalScheduling(3), DisjointPaths.star(4), Matching.complete(4)], ids=str
 )
 def test_a_name_that_fixes_the_problem_is_enough(problem):
-    assert problem_words(problem) == str(problem)
+    assert backend_of(problem).words() == str(problem)
 
 
 @pytest.mark.parametrize("kind", [Matching, IndependentSet, DisjointPaths])
@@ -23,7 +25,7 @@ def test_graphs_of_one_size_have_different_scopes(kind, size):
 
 
 def test_terminals_are_named():
-    assert "the terminals {0, 2}" in problem_words(DisjointPaths(networkx.cycle_graph(4), terminals=[0, 2]))
+    assert "the terminals {0, 2}" in games_on(DisjointPaths(networkx.cycle_graph(4), terminals=[0, 2])).words
 
 
 def test_a_users_problem_is_named_with_its_requests():
@@ -34,4 +36,4 @@ def test_a_users_problem_is_named_with_its_requests():
         def conflict(self, a, b):
             return abs(a - b) == 1
 
-    assert problem_words(Slots()) == "Slots (with the requests {0, 1, 2})"
+    assert games_on(Slots()).words == "Slots (with the requests {0, 1, 2})"

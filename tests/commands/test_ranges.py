@@ -21,7 +21,7 @@ from advgame import (
     worst_case,
 )
 from advgame.experiments.ranges.axes import Axis, Series, axes_of, lines_along
-from advgame.experiments.ranges.table import Case
+from advgame.experiments.ranges.table import CheckedCase
 from advgame.report.ranges import overview, verdict_on_table
 from tests.support.command_line import run
 
@@ -46,7 +46,7 @@ def table_of(*cases):
             "method": "code",
         }
         verdict = Verdict(**usual | fields)
-        results.append(Case(algorithm=algorithm, problem=problem, parameters={}, result=verdict))
+        results.append(CheckedCase(algorithm=algorithm, problem=problem, parameters={}, result=verdict))
     return CheckTable(claim="ALG >= 0", free=None, results=tuple(results))
 
 
@@ -101,7 +101,7 @@ def test_a_folder_in_which_nothing_works_still_has_its_rows(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_general_problem_has_ranges_too():
+def test_a_online_problem_has_ranges_too():
     table = check_each(verify, "lru", "paging:1..2,pages=3", "ALG <= c*OPT", least="c")
 
     assert [case.result.least for case in table] == [1, 2]

@@ -1,4 +1,4 @@
-"""The requests of a general problem, named as they print."""
+"""The requests of an online problem, named as they print."""
 
 import enum
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The engine on general problems: actions, hints, predictions and ``self.state``."""
+"""The engine on online problems: actions, hints, predictions and ``self.state``."""
 
 import dataclasses
 from fractions import Fraction
@@ -293,7 +293,7 @@ def test_a_class_with_a_state_of_its_own_plays_conflict_problems(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", OWN_STATES, ids=lambda a: type(a).__name__)
-def test_a_state_of_its_own_wins_in_a_general_problem(algorithm):
+def test_a_state_of_its_own_wins_in_a_online_problem(algorithm):
     assert play(algorithm, Instance(KNAPSACK, None, [(1, 1)])).alg == 1
 
 

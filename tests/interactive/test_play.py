@@ -215,7 +215,7 @@ def test_labels_need_no_quotation_marks(tmp_path):
         ("first-free", "bipartite:2", ["0 1", "0"], [[0, 1], [0]]),
     ],
 )
-def test_a_human_attacks_in_a_general_problem(algorithm, problem, moves, requests):
+def test_a_human_attacks_in_a_online_problem(algorithm, problem, moves, requests):
     assert attack(algorithm, problem, moves=moves).json["requests"] == requests
 
 

@@ -1,4 +1,4 @@
-"""A game of a general problem is a table of its moves, wherever it is shown."""
+"""A game of an online problem is a table of its moves, wherever it is shown."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from advgame import Instance, OnlineProblem, play, replay, tournament
 from advgame.report.json_output import to_data
 from advgame.report.lanes import game_of
 from advgame.report.sections import tournament_contents
-from advgame.report.tables import general_moves
+from advgame.report.tables import online_moves
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -38,7 +38,7 @@ def test_json_has_sets_as_sorted_lists():
 
 
 def test_a_long_game_says_that_it_is_cut():
-    table = general_moves(play("lru", "pages:hints=true"), 5)
+    table = online_moves(play("lru", "pages:hints=true"), 5)
     assert table.header[1:3] == ["request", "hint"]
     assert table.notes == ["These are the first 5 of 60 requests."]
 
@@ -51,7 +51,7 @@ def test_the_worst_game_of_a_counterexample_is_the_dearest():
     assert game_of(replay(SAMPLES / "counterexample-v2.json")).alg == 2
 
 
-def test_the_list_has_the_general_problems():
+def test_the_list_has_the_online_problems():
     assert "paging:K" in [entry["name"] for entry in run("list", "--json").json["problems"]]
 
 

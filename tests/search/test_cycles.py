@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from advgame.search.cycles import Form, Lasso, ScoreGraph
+from advgame.claims.linear import Form
+from advgame.search.cycles import Lasso, ScoreGraph
 
 SIZE = 4
 COST = Form(alg=-1)

@@ -1,4 +1,4 @@
-"""Checks of general problems without a worker process, and the textbook players that they are tried on."""
+"""Checks of online problems without a worker process, and the textbook players that they are tried on."""
 
 import contextlib
 import math
@@ -8,9 +8,9 @@ from unittest import mock
 from advgame import Algorithm, OnlineProblem, verify, worst_case
 from advgame.claims.claim import Claim
 from advgame.game.loading import as_algorithm, load_measure
-from advgame.online.check.product import SequenceSubject
+from advgame.online.check.product import OnlineSubject
 from advgame.online.check.search import Budget, search
-from advgame.online.scope import SequenceScope
+from advgame.online.scope import OnlineScope
 from support.solving import without_workers
 
 
@@ -34,7 +34,7 @@ def worst(algorithm, problem, *, patience=20, **options):
 
 def findings(algorithm, problem, claim=None, *, patience=20, deadline=math.inf, **scope):
     """The worker's part alone, which is much quicker."""
-    subject = SequenceSubject(as_algorithm(algorithm), SequenceScope.of(problem, **scope), load_measure(None))
+    subject = OnlineSubject(as_algorithm(algorithm), OnlineScope.of(problem, **scope), load_measure(None))
     return search(subject, claim and Claim(claim), Budget(deadline, patience))
 
 

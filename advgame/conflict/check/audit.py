@@ -9,7 +9,7 @@ from ...errors import IllegalMove, PlayerError
 from ...game.engine import Match, seeded_coins
 from ...game.instance import Instance
 from ...game.problem import backend_of
-from ..problems.sets import Request
+from ...util.values import Request
 from .subject import Subject
 
 _GAMES = 60

@@ -17,7 +17,7 @@ from ...search.formula import FALSE, Formula
 from ...util.bitsets import bits
 from ...util.numbers import Number
 from ..problems.intervals import Interval
-from .unary import Offer, UnaryInt, count
+from .unary import UnaryInt, UnaryOffer, count
 
 _SMALL_WEIGHTS = range(-3, 4)
 
@@ -40,7 +40,7 @@ def opt_of_intervals(
         offers = []
         for (start, end), weight, term in zip(intervals, weights, present, strict=True):
             if end == point and term != FALSE:
-                offers.append(Offer(term, best[bisect_right(ends, start)], weight))
+                offers.append(UnaryOffer(term, best[bisect_right(ends, start)], weight))
         best.append(best[-1].or_more(offers))
     return best[-1]
 

@@ -21,6 +21,7 @@ from ...errors import LimitReached
 from ...game.instance import Instance
 from ...search.run import Run
 from ...workers.deadline import OutOfTime
+from ...workers.ownership import is_advgames
 from ...workers.payload import Payload
 from ..problems.intervals import IntervalScheduling
 from .audit import sample_games
@@ -142,7 +143,7 @@ class IterativeDeepening:
 
     def _by_code_within_reach(self, goal: Goal, stages: Sequence[Stage]) -> Trial | None:
         """Run the code on as many stages as is worth while, since a model could hide what the code does."""
-        is_built_in = type(self.subject.algorithm).__module__.startswith("advgame.")
+        is_built_in = is_advgames(type(self.subject.algorithm).__module__)
         for_all = min(self._pool.timeout / 2, _SECONDS_FOR_ALL_BUILT_IN if is_built_in else _SECONDS_FOR_ALL)
         for_a_stage = 0 if is_built_in else min(_SECONDS_FOR_A_STAGE, self._pool.timeout / 4)
         limit = _request_limit(self.subject.scope, "code")
@@ -225,7 +226,7 @@ class IterativeDeepening:
 
     def on_short_paths(self, claim: Claim) -> Trial | None:
         """Run a user's code for a moment, on the first stages only."""
-        if type(self.subject.algorithm).__module__.startswith("advgame."):
+        if is_advgames(type(self.subject.algorithm).__module__):
             return None
 
         with self._pool.at_most(self._pool.timeout / 4):

@@ -16,8 +16,8 @@ from ...claims.claim import Claim
 from ...claims.trial import Trial
 from ...game.instance import Instance
 from ...introspection.external_state import ExternalStateMonitor
+from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
-from ..problems.sets import Request
 from ..proofs.pieces import HARD_PIECES, Piece, mixtures, repetitions
 from .scope import Scope
 from .subject import Subject

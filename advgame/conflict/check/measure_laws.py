@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from ...claims.coverage import NOTHING, Coverage, Games
+from ...claims.coverage import NOTHING, Coverage, Games, games_on, one_game
 from ...claims.verdict import HOLDS, REFUTED, UNKNOWN
 from ...display import Displayed
 from ...errors import LimitReached, Untrustworthy
@@ -15,10 +15,10 @@ from ...search.run import Run
 from ...util.bitsets import bits
 from ...util.defaults import DEFAULT_TIMEOUT
 from ...util.numbers import Number
+from ...util.values import Request
 from ..problems.problem import Problem, check_problem
-from ..problems.sets import Request
 from ..problems.universe import Universe
-from .scope import Scope, Stage, games_on, one_game
+from .scope import Scope, Stage
 
 MAX_REQUESTS = 10
 

@@ -7,17 +7,19 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-from ...claims.coverage import Coverage, Games
+from ...claims.coverage import Coverage, Games, games_on
 from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import AdvgameError
+from ...game import measures
+from ...game.measures import Measure
 from ...game.problem import backend_of
+from ...game.record import Game
 from ...search.run import Run
 from ...util.defaults import DEFAULT_TIMEOUT
 from ...util.numbers import whole
+from ...util.values import Request
 from ..problems.problem import Problem, check_problem
-from ..problems.sets import Request
 from ..problems.z3_optimum import Z3Optimum
-from .scope import games_on, problem_words
 
 MAX_EXHAUSTIVE = 16
 
@@ -107,7 +109,7 @@ def _compare_all_sets(run: Run) -> Verdict:
             run.pool.check_time()
             difference = _difference(problem, chosen, z3)
             if difference:
-                coverage = Coverage(Games(f"one set of requests of {problem_words(problem)}"))
+                coverage = Coverage(Games(f"one set of requests of {backend_of(problem).words()}"))
                 return run.verdict(REFUTED, coverage, reason=difference)
         run.finished = partial(
             run.coverage, games_on(problem, f"the sets of at most {size} requests of ").only()
@@ -134,3 +136,23 @@ def _difference(problem: Problem, requests: Iterable[Request], z3: Z3Optimum) ->
     ):
         return ""
     return f"Z3 finds OPT = {truth} for {chosen}, the fast code {fast} with {solution}"
+
+
+class Z3Referee:
+    """Confirms the scores of the games on one problem."""
+
+    def __init__(self, problem: Problem, deadline: float) -> None:
+        self._z3 = Z3Optimum(problem, deadline)
+
+    def confirm(self, game: Game, measure: Measure) -> str:
+        """Raise unless the scores are right, and say what was confirmed."""
+        opt = self._z3.opt(game.requests)
+        error = game.eta
+        if measure is measures.eta:
+            error = self._z3.opt(set(game.prediction) ^ set(game.requests))
+        if (opt, error) != (game.opt, game.eta):
+            raise AdvgameError(
+                f"Z3 finds OPT, η = {opt, error}, but the fast code {game.opt, game.eta}, "
+                f"on {game.instance!r}"
+            )
+        return "OPT and η confirmed by Z3" if measure is measures.eta else "OPT confirmed by Z3"

@@ -2,30 +2,22 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 import attrs
 
 from ...claims.claim import Claim
-from ...claims.coverage import Games, NoGame
+from ...claims.coverage import Games, NoGame, games_on
 from ...errors import AdvgameError, clip, suggest
 from ...game.problem import backend_of
-from ...online.problem import OnlineProblem
 from ...util.numbers import whole
-from ...util.values import spelled
-from ..problems.disjoint_paths import DisjointPaths, is_star, terminals_of
-from ..problems.graph import GraphProblem, graph_of
-from ..problems.independent_set import IndependentSet
-from ..problems.matching import is_complete
+from ...util.values import Request, in_braces
 from ..problems.problem import Problem, check_problem
-from ..problems.sets import Request
 
 PredictionLike: TypeAlias = Iterable[Request] | str | None
 
 _PREDICTION_WORDS = ("all", "perfect", "none")
-_MAX_LISTED = 30
 
 
 @attrs.frozen
@@ -152,7 +144,7 @@ class Scope:
 
         narrowing = ""
         if self.among is not None:
-            narrowing += f", among the requests {_listed(self.among)}"
+            narrowing += f", among the requests {in_braces(self.among)}"
         if stage is not None and not stage.last:
             narrowing += f", but only with {stage.words}"
 
@@ -162,7 +154,7 @@ class Scope:
 
     def _predictions(self) -> tuple[str, list[str]]:
         if self.given:
-            return f"the prediction {_listed(self.given)}", ["one prediction"]
+            return f"the prediction {in_braces(self.given)}", ["one prediction"]
         if self.given is not None:
             return "the empty prediction", ["no prediction"]
 
@@ -172,79 +164,3 @@ class Scope:
             words += f" of at most {self.max_predicted} requests"
             limits.append(f"≤ {self.max_predicted} predicted")
         return words, limits
-
-
-def games_on(problem: Problem | OnlineProblem, lead: str = "") -> Games:
-    """Games that are described by a problem's name, with some words before it."""
-    words = problem_words(problem)
-    place = words
-    if isinstance(problem, GraphProblem) and words != str(problem):
-        rules = str(problem).removeprefix(backend_of(problem).describe())
-        place = f"one {len(graph_of(problem).vertices)}-node graph{rules}"
-    return Games(lead + words, place)
-
-
-def one_game(words: str, problem: Problem | OnlineProblem) -> Games:
-    """A refutation covers one game, so in short it says only where that game lies."""
-    return Games(words, f"a game on {games_on(problem).place}")
-
-
-def every_deterministic_algorithm(problem: Problem | OnlineProblem) -> Games:
-    return games_on(problem, "every deterministic algorithm on ").limited("deterministic")
-
-
-def problem_words(problem: Problem | OnlineProblem) -> str:
-    """Name a problem so that a reader cannot take it for another one of the same class and size."""
-    if isinstance(problem, OnlineProblem):
-        return _general_problem_words(problem)
-    if isinstance(problem, GraphProblem):
-        if is_star(problem) or is_complete(problem):
-            return str(problem)
-        return f"{problem} ({_graph_words(problem)})"
-    if backend_of(problem).is_builtin:
-        return str(problem)
-
-    requests = backend_of(problem).listed
-    if len(requests) > _MAX_LISTED:
-        return f"{problem} (with {len(requests):,} requests)"
-    return f"{problem} (with the requests {_listed(requests)})"
-
-
-def _general_problem_words(problem: OnlineProblem) -> str:
-    """The hints are always named, since they leave out the inputs that would need others."""
-    backend = backend_of(problem)
-    parts = {}
-    if not backend.is_builtin:
-        parts["requests"] = backend.requests
-    if backend.hints is not None:
-        parts["hints"] = backend.hints
-
-    words = []
-    for name, values in parts.items():
-        if len(values) > _MAX_LISTED:
-            words.append(f"{len(values):,} {name} from {spelled(values[0])} to {spelled(values[-1])}")
-        else:
-            words.append(f"the {name} {{{', '.join(map(spelled, values))}}}")
-    if backend.has_own_opt and not backend.is_builtin:
-        words.append("OPT by its moves, not by its own opt()")
-    return f"{problem} (with {' and '.join(words)})" if words else str(problem)
-
-
-def _graph_words(problem: GraphProblem) -> str:
-    graph = graph_of(problem)
-    parts = {"edges": graph.edges}
-    lonely = tuple(vertex for vertex in graph.vertices if not graph.around[vertex])
-    if lonely and isinstance(problem, IndependentSet | DisjointPaths):
-        parts["isolated vertices"] = lonely
-    if isinstance(problem, DisjointPaths) and len(terminals_of(problem)) < len(graph.vertices):
-        parts["terminals"] = tuple(terminals_of(problem))
-
-    words = " and ".join(f"the {name} {_listed(members)}" for name, members in parts.items())
-    if sum(map(len, parts.values())) <= _MAX_LISTED:
-        return words
-    digest = hashlib.sha256(words.encode(errors="backslashreplace")).hexdigest()
-    return f"the one graph whose {' and '.join(parts)} have the digest {digest[:12]}"
-
-
-def _listed(members: Iterable[object]) -> str:
-    return "{" + ", ".join(map(repr, members)) + "}"

@@ -10,12 +10,13 @@ from ...claims import counterexample
 from ...errors import AdvgameError, clip
 from ...game import transcript
 from ...game.instance import Instance
+from ...game.problem import problem_from_data
 from ...util.documents import read_document, reading
 from ...util.files import PathLike
+from ...util.values import labels_from_data
 from ..problems.intervals import IntervalScheduling
 from ..problems.problem import Problem
 from ..proofs.pieces import Piece
-from ..serialization import labels_from_data, problem_from_data
 
 Start: TypeAlias = Instance | PathLike
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from ...claims.trial import Goal, Trial, run_trial, shrink
+from ...claims.trial import Goal, Trial, no_error, run_trial, shrink
 from ...errors import IllegalMove, PlayerError, diverged
 from ...game.engine import Match
 from ...game.expectation import all_games
@@ -14,7 +14,7 @@ from ...game.instance import Instance
 from ...game.measures import Measure
 from ...game.players import Algorithm
 from ...util.numbers import Number
-from ..problems.sets import Request
+from ...util.values import Request
 from .scope import Scope
 
 _REPETITIONS = 3
@@ -43,7 +43,7 @@ class Subject:
 
     def profit(self, prediction: Sequence[Request], requests: Sequence[Request]) -> Number | None:
         """Return the expected profit on one instance, or None if a game ends in a fault."""
-        match = Match(self.algorithm, Instance(self.scope.problem, prediction, requests), _no_error)
+        match = Match(self.algorithm, Instance(self.scope.problem, prediction, requests), no_error)
         try:
             return sum(probability * game.alg for probability, game in all_games(match))
         except (IllegalMove, PlayerError):
@@ -70,7 +70,3 @@ class Subject:
     def smallest(self, trial: Trial, goal: Goal) -> Trial:
         """Shrink a trial that breaks the goal. A fault stays a fault, and a bad score a bad score."""
         return self.shrunk(trial, lambda other: other.breaks(goal) and bool(other.fault) == bool(trial.fault))
-
-
-def _no_error(problem: object, prediction: object, requests: object) -> int:
-    return 0

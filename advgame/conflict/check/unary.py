@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...search.formula import FALSE, TRUE, Formula
 
 
-class Offer(NamedTuple):
+class UnaryOffer(NamedTuple):
     """The number ``base + weight``, which counts only if the ``condition`` is true."""
 
     condition: str
@@ -45,13 +45,13 @@ class UnaryInt:
         if weight == 0:
             return self
         if weight > 0:
-            return self.or_more([Offer(condition, self, weight)])
+            return self.or_more([UnaryOffer(condition, self, weight)])
 
         # A maximum can only add. So subtract always, and add back where the condition is false.
         lowered = {value + weight: self.at_least(value) for value in self.values}
         return UnaryInt(self.formula, lowered).plus(-weight, self.formula.no(condition))
 
-    def or_more(self, offers: Sequence[Offer]) -> UnaryInt:
+    def or_more(self, offers: Sequence[UnaryOffer]) -> UnaryInt:
         """Return the maximum of this number and of the offers that count."""
         formula = self.formula
         values = set(self.values)

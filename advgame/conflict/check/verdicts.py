@@ -7,7 +7,7 @@ from functools import partial
 
 from ...claims.claim import Claim
 from ...claims.counterexample import Counterexample
-from ...claims.coverage import Coverage
+from ...claims.coverage import Coverage, one_game
 from ...claims.trial import Trial
 from ...claims.verdict import HOLDS, Verdict
 from ...claims.worst_case import WorstCase, no_ratio, no_ratio_after, worst_case_of
@@ -15,15 +15,15 @@ from ...errors import AdvgameError
 from ...game.loading import AlgorithmLike, as_algorithm
 from ...game.measures import eta
 from ...game.players import name_of, parameter_values
-from ...game.problem import Request
 from ...search.questions import Approach, Narrowing
 from ...search.run import Run
 from ...util.numbers import tidy, whole
+from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
 from ..problems.problem import Problem
 from .deepening import MAX_MODEL_REQUESTS, MAX_SYMBOLIC, IterativeDeepening, games_on_any_path
 from .explicit.worst_so_far import WorstSoFar, ratio_of
-from .scope import PredictionLike, Scope, one_game
+from .scope import PredictionLike, Scope
 from .search_starts import read_starts
 from .subject import Subject
 from .symbolic.bounded import Shape, exact_formula, objection

@@ -2,34 +2,56 @@
 
 from __future__ import annotations
 
+import json
 import random
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property, partial
-from itertools import combinations
-from types import GeneratorType
+from itertools import combinations, islice
 from typing import Any
 
-from ...errors import AdvgameError, LimitReached, blame, clip
-from ...game.problem import MAX_LISTED_REQUESTS, ProblemBackend, defining_class, in_one_moment, is_ours
+from ...errors import AdvgameError, IllegalMove, LimitReached, PlayerError, blame, clip
+from ...game.coins import Coins
+from ...game.measures import Measure, apply_measure, eta
+from ...game.problem import (
+    MAX_LISTED_REQUESTS,
+    MAX_NAMED,
+    OPT_SECONDS,
+    RANDOM_CANDIDATES,
+    RANDOM_LENGTH,
+    Input,
+    ProblemBackend,
+    defining_class,
+    in_one_moment,
+)
+from ...game.record import Game
 from ...util.annotations import signature_of
 from ...util.bitsets import bits
-from ...util.numbers import whole
-from ...util.values import order_key
+from ...util.numbers import Number, whole
+from ...util.values import (
+    PLAIN_COLLECTIONS,
+    Action,
+    Request,
+    compact_json,
+    in_braces,
+    label_to_data,
+    labels_from_data,
+    labels_to_data,
+    order_key,
+    value_from_data,
+)
+from ...workers.ownership import is_ours
+from ..game import ConflictTable, decision_from_data, decision_to_data, decisions_of, revocations_of
 from .branch_and_bound import heaviest_independent_set
-from .position import BadRoute, ConflictPosition
+from .position import Accept, BadRoute, ConflictPosition
 from .schedule import Schedule, position_of
-from .sets import Request, RequestSet, Route, Solution, SortedView, UncheckedSet, problem_of
-
-OPT_SECONDS = 60.0
+from .sets import RequestSet, Route, Solution, SortedView, UncheckedSet, members_of, problem_of
 
 DEFAULT_RULES = {"revocable": False, "order": "any", "weight": "unit"}
 # The public methods that follow from requests, conflict and profit, but that a user may write too.
 DERIVED_METHODS = ("normalize", "opt", "optimum", "schedule")
 
-# Short games are played by the million, and a test for an abstract class is slow. These need none.
-PLAIN_COLLECTIONS = frozenset({list, tuple, set, frozenset, GeneratorType})
-
+_SHARE_OF_POOL = 0.7
 _CONFIRMING_SECONDS = 1.0
 _MAX_CONFIRMED_SETS = 1024
 
@@ -40,8 +62,23 @@ class ConflictBackend(ProblemBackend):
     is_builtin = False  # whether fast code has taken the place of requests, conflict and profit
     unordered = False  # whether (a, b) and (b, a) are one request
     unnamed = tuple(DEFAULT_RULES)
+    predicts_requests = True
+    searches = {
+        "verify": "advgame.conflict.check.verdicts:verify",
+        "worst": "advgame.conflict.check.verdicts:worst_case",
+        "solve": "advgame.conflict.solver.verdicts:ConflictSolver",
+        "frontier": "advgame.conflict.solver.randomized:trade_off",
+        "forces": "advgame.conflict.check.opt:Z3Referee",
+    }
 
     # Names
+
+    def words(self) -> str:
+        if self.is_builtin:
+            return str(self.problem)
+        if len(self.listed) > MAX_NAMED:
+            return f"{self.problem} (with {len(self.listed):,} requests)"
+        return f"{self.problem} (with the requests {in_braces(self.listed)})"
 
     def rules(self) -> list[tuple[str, object]]:
         """The rules that differ from their defaults."""
@@ -75,6 +112,7 @@ class ConflictBackend(ProblemBackend):
         return len(self.listed)
 
     def stages(self) -> Iterator[tuple[str, Sequence[Request]]]:
+        """All requests, in batches. The words describe a batch together with those before it."""
         for request in self.listed:
             yield f"requests up to {request!r}", [request]
 
@@ -108,6 +146,117 @@ class ConflictBackend(ProblemBackend):
             refuse_values(requests)
 
         return RequestSet(self.problem, frozenset(map(self.normalize, requests)))
+
+    # Games
+
+    def checked_prediction(self, given: Any) -> SortedView:
+        return self.checked_set(() if given is None else given)
+
+    def check_dict(self, given: Mapping[Any, Any]) -> None:
+        refuse_values(given)
+
+    def checked_requests(self, given: Iterable[Any], player: str) -> Iterator[Request]:
+        normalize = self.normalize
+        is_ordered = self.is_ordered
+        seen: set[Request] = set()
+        previous = None
+
+        for step, offered in enumerate(given, 1):
+            try:
+                request = normalize(offered)
+            except PlayerError:
+                raise  # the fault is in the problem's own code, not in the request
+            except AdvgameError as error:
+                raise IllegalMove("adversary", player, step, str(error)) from None
+
+            if request in seen:
+                raise IllegalMove("adversary", player, step, f"it repeated the request {request!r}")
+            if is_ordered and seen and not self.may_follow(previous, request):
+                reason = f"{request!r} starts before the previous request, against the rule order=sorted"
+                raise IllegalMove("adversary", player, step, reason)
+
+            seen.add(request)
+            previous = request
+            yield request
+
+    def table(self, prediction: SortedView, coins: Coins) -> ConflictTable:
+        return ConflictTable(self.problem, prediction, coins)
+
+    def score(
+        self, prediction: SortedView, arrivals: Collection[Request], measure: Measure
+    ) -> tuple[int, Number]:
+        # OPT only iterates, so a sequence will do. One that is nearly sorted stays quick to sort.
+        listed = RequestSet(self.problem, arrivals)
+        opt = self.opt(listed)
+        if measure is not eta:
+            arrived = RequestSet(self.problem, frozenset(arrivals))
+            return opt, apply_measure(measure, self.problem, prediction, arrived)
+        if not prediction:
+            return opt, opt  # every request is a false negative
+        return opt, self.opt(self.mispredicted(prediction, listed))
+
+    def mispredicted(self, prediction: SortedView, requests: SortedView) -> SortedView:
+        """FP ∪ FN of two sets that have been checked."""
+        errors = frozenset(members_of(prediction)).symmetric_difference(members_of(requests))
+        return RequestSet(self.problem, errors)
+
+    def random_input(self, chance: random.Random) -> Input:
+        # Both parts come from one small pool, so that the prediction is partly right.
+        candidates = list(islice(self.problem.requests(), RANDOM_CANDIDATES))
+        pool = chance.sample(candidates, min(len(candidates), RANDOM_LENGTH))
+        prediction = [request for request in pool if chance.random() < _SHARE_OF_POOL]
+        requests = [request for request in pool if chance.random() < _SHARE_OF_POOL]
+        return Input(prediction, sorted(requests) if self.is_ordered else requests)
+
+    def check_claim(self, claim: Any) -> None:
+        if "k" in claim.variables:
+            raise AdvgameError(
+                f"k counts the distinct lengths of intervals, so a claim on {self.problem} cannot use it"
+            )
+
+    def sizes(self, arrivals: Sequence[Request]) -> tuple[int, int]:
+        return self.problem.m, 0
+
+    # Saving
+
+    def value_to_data(self, value: Any) -> Any:
+        return label_to_data(value)
+
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        requests = list(self.checked_set([request for given in inputs for part in given for request in part]))
+        return {
+            "kind": "table",
+            "name": self.describe(),
+            "m": self.problem.m,
+            "revocable": bool(self.problem.revocable),
+            "requests": labels_to_data(requests),
+            "profits": [self.profit(request) for request in requests],
+            "conflicts": [list(pair) for pair in self.clashes(requests)],
+        }
+
+    def action_to_data(self, action: Action) -> dict[str, Any]:
+        return decision_to_data(action)
+
+    def action_from_data(self, move: Mapping[str, Any]) -> Action:
+        return decision_from_data(move, other_keys={"request"})
+
+    def compact(self, game: Game) -> tuple[str, str]:
+        """Decisions are digits, or JSON if they have routes or revocations."""
+        given = compact_json((list(members_of(game.prediction)), game.requests))
+        if revocations_of(game) or self.has_choice_of_routes:
+            return given, compact_json(
+                [(move.accepted, move.route, move.revoked) for move in decisions_of(game)]
+            )
+        held = members_of(game.accepted)
+        return given, "".join(["1" if request in held else "0" for request in game.requests])
+
+    def answers_in(self, text: str) -> list[bool | Accept]:
+        if not text.startswith("["):
+            return [digit == "1" for digit in text]
+        return [
+            Accept(route=value_from_data(route), revoke=labels_from_data(revoked)) if accepted else False
+            for accepted, route, revoked in json.loads(text)
+        ]
 
     # Conflicts and profits
 
@@ -335,10 +484,6 @@ def _can_replace(member: Any, name: str) -> bool:
     except ValueError:
         pass  # A function that is written in C may have no signature.
     return True
-
-
-def is_iterable(thing: object) -> bool:
-    return type(thing) in PLAIN_COLLECTIONS or isinstance(thing, Iterable)
 
 
 def refuse_values(requests: object) -> None:

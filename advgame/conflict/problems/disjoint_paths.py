@@ -8,15 +8,15 @@ from itertools import combinations
 from typing import Any
 
 from ...errors import AdvgameError, clip
-from ...game.problem import backend_of
+from ...game.problem import OPT_SECONDS, Input, backend_of
 from ...util.numbers import whole
-from .backend import OPT_SECONDS
+from ...util.values import Request, labels_to_data
 from .graph import Graph, GraphBackend, GraphLike, GraphProblem, Pair, Vertex, checked_pair, graph_of
 from .position import BadRoute, ConflictPosition
 from .problem import Problem, not_a_request, set_up
 from .resources import sharing
 from .routing import Forest, Path, free_routes, least_blocked_route, most_disjoint_paths
-from .sets import Request, Route, Rules, SortedView
+from .sets import Route, Rules, SortedView
 
 MAX_LEAVES = 1_000_000
 
@@ -104,7 +104,19 @@ class PathsBackend(GraphBackend):
     """The framework's side of disjoint paths."""
 
     title = "disjoint paths"
+    word = "paths"
     unordered = True
+
+    def parts(self) -> dict[str, Sequence[Any]]:
+        if is_star(self.problem):
+            return {}
+        terminals = list(terminals_of(self.problem))
+        return super().parts() | (
+            {"terminals": terminals} if len(terminals) < len(self.graph.vertices) else {}
+        )
+
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        return super().problem_to_data(inputs) | {"terminals": labels_to_data(terminals_of(self.problem))}
 
     @cached_property
     def forest(self) -> Forest:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import hashlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...errors import AdvgameError, clip
-from ...util.values import order_key
+from ...game.problem import MAX_NAMED, Input
+from ...util.numbers import check_flag
+from ...util.values import in_braces, labels_to_data, order_key
 from .backend import BuiltInBackend
-from .problem import BuiltIn, Problem, check_flag, not_a_request, set_up
+from .problem import BuiltIn, Problem, not_a_request, set_up
 
 if TYPE_CHECKING:
     import networkx
@@ -140,6 +143,7 @@ class GraphBackend(BuiltInBackend):
     """The framework's side of a problem on a graph."""
 
     title: str  # what messages call the problem
+    word: str  # what the command line and files call it
 
     @cached_property
     def graph(self) -> Graph:
@@ -158,3 +162,44 @@ class GraphBackend(BuiltInBackend):
     def call(self) -> str:
         around = {vertex: list(near) for vertex, near in self.graph.around.items()}
         return f"{type(self.problem).__name__}(networkx.Graph({around!r})"
+
+    def parts(self) -> dict[str, Sequence[Any]]:
+        """What a reader must know of the graph, or nothing if the problem's name says it all."""
+        lonely = [vertex for vertex in self.graph.vertices if not self.graph.around[vertex]]
+        return {"edges": self.graph.edges} | ({"isolated vertices": lonely} if lonely else {})
+
+    def words(self) -> str:
+        parts = self.parts()
+        if not parts:
+            return str(self.problem)
+        words = " and ".join(f"the {name} {in_braces(members)}" for name, members in parts.items())
+        if sum(map(len, parts.values())) > MAX_NAMED:
+            digest = hashlib.sha256(words.encode(errors="backslashreplace")).hexdigest()
+            words = f"the one graph whose {' and '.join(parts)} have the digest {digest[:12]}"
+        return f"{self.problem} ({words})"
+
+    def place(self) -> str:
+        if not self.parts():
+            return str(self.problem)
+        rules = str(self.problem).removeprefix(self.describe())
+        return f"one {len(self.graph.vertices)}-node graph{rules}"
+
+    def added_attributes(self) -> Mapping[str, Any]:
+        return GraphProblem.__getstate__(self.problem)
+
+    def hidden_state(self, mentioned: Collection[str]) -> Mapping[str, Callable[[], object]]:
+        """Notice a first label on the graph. One that has labels is among the added attributes."""
+        if "graph" not in mentioned:
+            return {}
+        graph = self.problem.graph
+        labels = labels_of(graph)
+        views = set(dir(type(graph)))  # networkx keeps these once they have been used
+        return {"graph": lambda: [vars(graph).keys() - views, *map(len, labels)]}
+
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        return {
+            "kind": self.word,
+            "revocable": self.problem.revocable,
+            "vertices": labels_to_data(self.graph.vertices),
+            "edges": labels_to_data(self.graph.edges),
+        }

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from ...util.values import Request
 from .graph import GraphBackend, GraphProblem, Vertex, graph_of
 from .position import ConflictPosition
 from .problem import not_a_request
-from .sets import Request
 
 
 class IndependentSet(GraphProblem):
@@ -49,6 +49,7 @@ class IndependentSetBackend(GraphBackend):
     """The framework's side of independent set."""
 
     title = "independent set"
+    word = "independent-set"
 
     def clashes(self, requests: Sequence[Vertex]) -> Iterator[tuple[int, int]]:
         index_of = {vertex: index for index, vertex in enumerate(requests)}

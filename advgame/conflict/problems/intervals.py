@@ -9,11 +9,13 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from ...errors import AdvgameError, clip, suggest
-from ...util.numbers import whole
-from .backend import BuiltInBackend
+from ...game.problem import Input
+from ...util.numbers import check_flag, whole
+from ...util.values import Request
+from .backend import DEFAULT_RULES, BuiltInBackend
 from .position import BadRoute
-from .problem import BuiltIn, check_flag, not_a_request, set_up
-from .sets import Request, Route, SortedView, Undecided, candidates_of, members_of
+from .problem import BuiltIn, not_a_request, set_up
+from .sets import Route, SortedView, Undecided, candidates_of, members_of
 from .timeline import Timeline
 
 Interval: TypeAlias = tuple[int, int]
@@ -86,6 +88,15 @@ class IntervalBackend(BuiltInBackend):
     """The framework's side of interval scheduling."""
 
     problem: IntervalScheduling
+
+    def check_claim(self, claim: Any) -> None:
+        """Intervals have both m and k."""
+
+    def sizes(self, arrivals: Sequence[Interval]) -> tuple[int, int]:
+        return self.problem.m, len({end - start for start, end in arrivals})
+
+    def problem_to_data(self, inputs: Sequence[Input], game: Any = None) -> dict[str, Any]:
+        return {"kind": "path", **{name: getattr(self.problem, name) for name in ("m", *DEFAULT_RULES)}}
 
     def describe(self) -> str:
         return f"path:{self.problem.m}"

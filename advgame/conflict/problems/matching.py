@@ -8,11 +8,12 @@ from itertools import combinations
 from typing import Any
 
 from ...util.numbers import whole
+from ...util.values import Request
 from .graph import Graph, GraphBackend, GraphProblem, Pair, Vertex, checked_pair, graph_of
 from .position import ConflictPosition
 from .problem import Problem, not_a_request
 from .resources import entangled, sharing
-from .sets import Request, Route, Rules, SortedView
+from .sets import Route, Rules, SortedView
 
 MAX_COMPLETE = 1000
 _MAX_REMEMBERED_EDGES = 31
@@ -75,7 +76,11 @@ class MatchingBackend(GraphBackend):
     """The framework's side of matching."""
 
     title = "matching"
+    word = "matching"
     unordered = True
+
+    def parts(self) -> dict[str, Sequence[Any]]:
+        return {} if is_complete(self.problem) else {"edges": self.graph.edges}
 
     def describe(self) -> str:
         if is_complete(self.problem):

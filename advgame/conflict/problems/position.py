@@ -10,7 +10,8 @@ import attrs
 
 from ...errors import AdvgameError, clip
 from ...game.problem import Foul, Position, backend_of
-from .sets import Entry, Request, Route, Rules, Solution
+from ...util.values import Request
+from .sets import Entry, Route, Rules, Solution
 
 PositionKey: TypeAlias = frozenset[Entry]
 
@@ -123,6 +124,12 @@ class ConflictPosition(Position):
     def legal_actions(self, request: Request) -> Iterator[Accept | bool]:
         yield from self.acceptances(request)
         yield False
+
+    def idle_action(self, request: Request) -> bool:
+        return False
+
+    def eager_action(self, request: Request, coins: Any) -> bool:
+        return self.fits(request)
 
     def apply(self, request: Request, action: object) -> dict[Request, Route] | None:
         """Carry out a decision. Return None for a rejection, and else what was revoked, with its routes."""

@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ...errors import AdvgameError, NotApplicable, clip
 from ...game.problem import (
     BACKEND,
+    OPT_SECONDS,
     AnyProblem,
     backend_of,
     conflict_only,
     defining_class,
     in_one_moment,
-    is_ours,
 )
-from .backend import DEFAULT_RULES, OPT_SECONDS, BuiltInBackend, ConflictBackend
+from ...util.numbers import check_flag
+from ...util.values import Request
+from ...workers.ownership import is_ours
+from .backend import DEFAULT_RULES, BuiltInBackend, ConflictBackend
 from .schedule import Schedule
-from .sets import Request, Routed, Solution, SortedView, members_of, problem_of
+from .sets import Routed, Solution, SortedView, members_of, problem_of
 
 P = TypeVar("P", bound="Problem")
 
@@ -255,13 +258,6 @@ def _keys_or_members(problem: Problem, requests: Iterable[Request]) -> SortedVie
 def not_a_request(problem: Problem, request: object, why: str) -> AdvgameError:
     """The error for something that a user gave as a request."""
     return AdvgameError(f"{clip(repr(request))} is not a request of {problem}: {why}")
-
-
-def check_flag(value: object, name: str) -> bool:
-    """The value of the parameter ``name``, which must be a bool."""
-    if not isinstance(value, bool):
-        raise AdvgameError(f"{name} must be true or false, not {clip(repr(value))}")
-    return value
 
 
 def check_problem(problem: object, name: str = "the problem", *, user: str = "this check") -> Problem:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ...errors import AdvgameError, clip, suggest
 from ...game.problem import backend_of
+from ...util.values import Request
 from .backend import ConflictBackend
 from .disjoint_paths import DisjointPaths, terminals_of
 from .graph import Graph, GraphProblem, Pair, Vertex, graph_of
@@ -16,7 +17,6 @@ from .independent_set import IndependentSet
 from .intervals import Interval, IntervalScheduling
 from .matching import Matching
 from .problem import Problem
-from .sets import Request
 
 # Moves a request of the i-th problem into the union.
 Place: TypeAlias = Callable[[int, Request], Request]

@@ -7,8 +7,9 @@ from operator import attrgetter
 from typing import Any
 
 from ...errors import AdvgameError
+from ...util.values import Request
 from .position import ConflictPosition
-from .sets import Request, Route, Routed
+from .sets import Route, Routed
 
 
 class PositionSet(Routed):

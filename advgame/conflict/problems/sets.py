@@ -14,8 +14,8 @@ from typing import Any, Protocol, Self, TypeAlias
 
 from ...errors import AdvgameError
 from ...game.problem import backend_of
+from ...util.values import Request
 
-Request: TypeAlias = Any
 Route: TypeAlias = Sequence[Any] | None
 Entry: TypeAlias = tuple[Request, Route]
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from ...errors import LimitReached
-from ...game.problem import backend_of
+from ...game.problem import OPT_SECONDS, backend_of
 from ...util.bitsets import bits
-from .backend import OPT_SECONDS
+from ...util.values import Request
 from .problem import Problem
-from .sets import Request, RequestSet
+from .sets import RequestSet
 
 MAX_FEASIBLE_SETS = 200_000
 

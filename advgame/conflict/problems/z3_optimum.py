@@ -16,14 +16,13 @@ from typing import NamedTuple, TypeAlias
 
 from ...errors import LimitReached
 from ...search.formula import FALSE, Formula, Session
-from ...util.values import order_key
+from ...util.values import Request, order_key
 from .disjoint_paths import DisjointPaths
 from .graph import Graph, Vertex, graph_of
 from .independent_set import IndependentSet
 from .intervals import Interval, IntervalScheduling
 from .matching import Matching
 from .problem import Problem
-from .sets import Request
 
 # For each request, the things that only one held request can have.
 Needs: TypeAlias = dict[Request, list[Hashable]]

@@ -23,7 +23,7 @@ from functools import cache, lru_cache
 from itertools import combinations, product
 from typing import NamedTuple, TypeAlias
 
-from ..rules.table import ACCEPT, EARLIER, LATER, SAME, Case, Table, View, compare
+from ..rules.table import ACCEPT, EARLIER, LATER, SAME, RuleCase, RuleTable, View, compare
 
 # What is known of a slot's remover so far.
 UNTOUCHED = 0
@@ -31,7 +31,7 @@ OWED = 1  # a request did not see the slot, so by B a remover must still turn up
 TAKEN = 2  # the remover is known
 
 
-class Kind(NamedTuple):
+class IntervalKind(NamedTuple):
     """The tracks that an interval lies on, and its marks."""
 
     slot: bool  # it is in the initial plan
@@ -44,7 +44,7 @@ class Kind(NamedTuple):
 class Open(NamedTuple):
     """An interval that has begun and not ended."""
 
-    kind: Kind
+    kind: IntervalKind
     rank: int  # of its start among those of the open intervals; equal starts have equal ranks
 
     # Whether the earliest-end rule can still choose it, on the prediction and on the errors.
@@ -60,7 +60,7 @@ class Open(NamedTuple):
     remover: int = UNTOUCHED  # of a slot
 
 
-class State(NamedTuple):
+class Boundary(NamedTuple):
     begins_next: bool
     open: tuple[Open, ...]  # sorted; at most three
 
@@ -77,12 +77,12 @@ class Gain(NamedTuple):
     credit: int = 0
 
 
-class Step(NamedTuple):
-    target: State
+class AutomatonStep(NamedTuple):
+    target: Boundary
     gain: Gain
 
 
-START = State(begins_next=True, open=())
+START = Boundary(begins_next=True, open=())
 _NO_GAIN = Gain()
 _CACHED_STATES = 2**14
 
@@ -90,7 +90,7 @@ _CACHED_STATES = 2**14
 _Needs: TypeAlias = frozenset[tuple[View, bool]]
 
 
-def keeps_credit(table: Table) -> bool:
+def keeps_credit(table: RuleTable) -> bool:
     """Whether the rule uses ``affordable`` in such a way that debts never exceed extras.
 
     That is so by induction if the rule rejects every unaffordable request that can make a debt.
@@ -103,7 +103,7 @@ def keeps_credit(table: Table) -> bool:
 class Automaton:
     """The steps that a table allows."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RuleTable) -> None:
         self.cap = table.cap
         self.counts_credit = keeps_credit(table)
 
@@ -112,19 +112,19 @@ class Automaton:
             (view, case in entry) for view, entry in table.entries.items() for case in self._cases(view)
         }
 
-    def _cases(self, view: View) -> list[Case]:
+    def _cases(self, view: View) -> list[RuleCase]:
         if self.counts_credit and not view.can_make_debt:
             return [case for case in ACCEPT if case.affordable]
         return list(ACCEPT)
 
-    def steps(self, state: State) -> Sequence[Step]:
+    def steps(self, state: Boundary) -> Sequence[AutomatonStep]:
         if state.begins_next:
             return _begin_steps(state, self.cap)
         return [step for step, needs in _end_steps(state, self.counts_credit) if needs <= self.answers]
 
 
 @lru_cache(maxsize=_CACHED_STATES)
-def _begin_steps(state: State, cap: int) -> tuple[Step, ...]:
+def _begin_steps(state: Boundary, cap: int) -> tuple[AutomatonStep, ...]:
     """Start intervals on free tracks, in every way, and choose who sees the slot."""
     steps = []
     rank = max((interval.rank + 1 for interval in state.open), default=0)
@@ -137,7 +137,7 @@ def _begin_steps(state: State, cap: int) -> tuple[Step, ...]:
             intervals = [each if each.kind.held else _excused(each) for each in intervals]
 
         for met in _meetings(intervals, rank, cap):
-            steps.append(Step(State(False, tuple(sorted(met)), state.gap_is_used), _NO_GAIN))
+            steps.append(AutomatonStep(Boundary(False, tuple(sorted(met)), state.gap_is_used), _NO_GAIN))
     return tuple(steps)
 
 
@@ -178,7 +178,7 @@ def _seeing(interval: Open, slot: Open, cap: int) -> Open:
 
 
 @lru_cache(maxsize=_CACHED_STATES)
-def _end_steps(state: State, counts_credit: bool) -> tuple[tuple[Step, _Needs], ...]:
+def _end_steps(state: Boundary, counts_credit: bool) -> tuple[tuple[AutomatonStep, _Needs], ...]:
     """End any of the open intervals. Each step comes with the answers that C and D need of the table."""
     steps = []
     for count in range(len(state.open) + 1):
@@ -206,7 +206,7 @@ def _may_end(ending: Sequence[Open]) -> bool:
     return slot == min(eligible, key=lambda interval: interval.rank, default=None)
 
 
-def _ended(state: State, ending: Sequence[Open], counts_credit: bool) -> Step:
+def _ended(state: Boundary, ending: Sequence[Open], counts_credit: bool) -> AutomatonStep:
     slot = _slot_among(ending)
     held = next((interval for interval in ending if interval.kind.held), None)
     optimal_ends = any(interval.kind.optimal for interval in ending)
@@ -236,10 +236,10 @@ def _ended(state: State, ending: Sequence[Open], counts_credit: bool) -> Step:
             gap_is_used = True
 
     gain = Gain(alg=int(held is not None), opt=int(optimal_ends), eta=int(error_ends), credit=credit)
-    return Step(State(True, tuple(sorted(staying)), gap_is_used), gain)
+    return AutomatonStep(Boundary(True, tuple(sorted(staying)), gap_is_used), gain)
 
 
-def is_final(state: State) -> bool:
+def is_final(state: Boundary) -> bool:
     """Whether a game can end here. A held interval after the last slot makes no debt."""
     return state.begins_next and not state.open
 
@@ -263,7 +263,7 @@ def _view(interval: Open, slot_ends: bool) -> View:
 
 
 @cache
-def _opened(kind: Kind, rank: int) -> Open:
+def _opened(kind: IntervalKind, rank: int) -> Open:
     return Open(
         kind=kind,
         rank=rank,
@@ -278,17 +278,17 @@ def _excused(interval: Open) -> Open:
     return interval._replace(judged=False, rivals=0, first_start=SAME, sees_slot=False)
 
 
-def _kinds() -> Iterator[Kind]:
+def _kinds() -> Iterator[IntervalKind]:
     """Every kind of interval: it is on a track, a slot is predicted, and what is held or optimal came."""
-    for marks in product((False, True), repeat=len(Kind._fields)):
-        kind = Kind(*marks)
+    for marks in product((False, True), repeat=len(IntervalKind._fields)):
+        kind = IntervalKind(*marks)
         needs_to_come = kind.held or kind.optimal
         if (kind.slot or needs_to_come) and kind.predicted >= kind.slot and kind.came >= needs_to_come:
             yield kind
 
 
 @cache
-def _beginnings(present: tuple[Kind, ...]) -> list[tuple[Kind, ...]]:
+def _beginnings(present: tuple[IntervalKind, ...]) -> list[tuple[IntervalKind, ...]]:
     """Every set of kinds that can begin beside the open ones, so that no track has two intervals."""
     found = []
     for count in range(4):
@@ -300,10 +300,10 @@ def _beginnings(present: tuple[Kind, ...]) -> list[tuple[Kind, ...]]:
     return found
 
 
-def state_name(state: State) -> str:
+def state_name(state: Boundary) -> str:
     """The state as text, for certificates. Different states have different names.
 
-    >>> state_name(State(False, (_opened(Kind(True, False, False, True, False), 0),)))
+    >>> state_name(Boundary(False, (_opened(IntervalKind(True, False, False, True, False), 0),)))
     'e Sp0PE'
     """
     words = ["b" if state.begins_next else "e"]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from ...util.numbers import Number, tidy
 from .automaton import Gain
 from .linear import LinearClaim, Weights
-from .walks import Family, Graph, total
+from .walks import Family, WalkGraph, total
 
 
 class Pricing(NamedTuple):
@@ -26,7 +26,7 @@ class Pricing(NamedTuple):
     scale: int
 
 
-class Search(NamedTuple):
+class ConstantSearch(NamedTuple):
     """How the search ended. ``family`` has the last cycle of negative cost, if there was one."""
 
     value: Number
@@ -44,7 +44,7 @@ class _Condition(NamedTuple):
     credit: int
 
 
-def pricing_of(graph: Graph, weights: Weights, credit_price: Number = 0) -> Pricing:
+def pricing_of(graph: WalkGraph, weights: Weights, credit_price: Number = 0) -> Pricing:
     scale = math.lcm(*(number.denominator for number in (*weights, credit_price)))
     costs = {
         gain: int(scale * (weights.of(gain.alg, gain.opt, gain.eta) - credit_price * gain.credit))
@@ -53,7 +53,7 @@ def pricing_of(graph: Graph, weights: Weights, credit_price: Number = 0) -> Pric
     return Pricing(costs, scale)
 
 
-def search_potential(graph: Graph, claim: LinearClaim) -> Search:
+def search_potential(graph: WalkGraph, claim: LinearClaim) -> ConstantSearch:
     conditions = [_Condition(base=0, slope=0, credit=-1)]  # the price is not negative
     value: Number = 0
     price: Number = 0
@@ -62,14 +62,14 @@ def search_potential(graph: Graph, claim: LinearClaim) -> Search:
         pricing = pricing_of(graph, claim.at(value), price)
         found = graph.potential(pricing.costs)
         if not isinstance(found, Family):
-            return Search(value, price, found, pricing, family)
+            return ConstantSearch(value, price, found, pricing, family)
 
         family = found
         alg, opt, eta, credit = total(family.cycle)
         conditions.append(_Condition(claim.base.of(alg, opt, eta), claim.slope.of(alg, opt, eta), credit))
         least = _least_value(conditions)
         if least is None:
-            return Search(value, price, None, pricing, family)
+            return ConstantSearch(value, price, None, pricing, family)
 
         value = least
         floors = [Fraction(c.base + value * c.slope, c.credit) for c in conditions if c.credit < 0]

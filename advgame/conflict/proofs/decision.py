@@ -15,17 +15,26 @@ from ...game.engine import play
 from ...game.measures import eta
 from ...game.players import Algorithm
 from ...util.numbers import Number, tidy
-from ..rules.table import Table, table_of
+from ..rules.table import RuleTable, table_of
 from .automaton import state_name
 from .certificate import Proof
-from .constants import Search, pricing_of, search_potential
+from .constants import ConstantSearch, pricing_of, search_potential
 from .decoding import decode
 from .inference import Guess, guess_rule, probes
 from .linear import LinearClaim, Weights
 from .pieces import side_by_side
 from .proof_checker import check_proof
 from .walks import graph_of
-from .witnesses import Hunter, Proposal, Witness, counterexamples, first_wanted, per_turn, proposals, shrunk
+from .witnesses import (
+    Hunter,
+    PlayedPiece,
+    Proposal,
+    counterexamples,
+    first_wanted,
+    per_turn,
+    proposals,
+    shrunk,
+)
 
 # Where no value of the constant will do, the counterexample is stated for this one.
 _LARGE_VALUE = 10
@@ -33,20 +42,20 @@ _TRIAL_GAMES = 200
 
 
 @attrs.frozen(kw_only=True)
-class Decision:
+class ProofOutcome:
     """What was found, as plain data. ``proof`` is about the table, and the witnesses about the algorithm."""
 
     claim: Claim  # with a value for its free constant
     proof: Proof | None = None
     least: Number | None = None
-    tight: Witness | None = None
-    counterexample: Witness | None = None
+    tight: PlayedPiece | None = None
+    counterexample: PlayedPiece | None = None
     shortfall: Number | None = None  # by how much each copy of the counterexample misses
     repeats: str = ""  # the cycle that settles the constant, in words
     guess: Guess | None = None
 
 
-def decide_for_rule(algorithm: Algorithm | None, table: Table, linear: LinearClaim) -> Decision:
+def decide_for_rule(algorithm: Algorithm | None, table: RuleTable, linear: LinearClaim) -> ProofOutcome:
     """For an algorithm that plays exactly the table. None stands for every way of answering ``maybe``."""
     if algorithm is not None and table.uses_maybe:
         # The method is the user's own code, and a proof is worth little if it plainly does not run.
@@ -65,14 +74,14 @@ def decide_for_rule(algorithm: Algorithm | None, table: Table, linear: LinearCla
 
     tight = _tight_game(hunter, linear, search)
     if tight is not None and tight.trial.fault:
-        return Decision(claim=decision.claim, counterexample=tight)
+        return ProofOutcome(claim=decision.claim, counterexample=tight)
 
     # Without a tight game, the last cycle still shows the value least, if the algorithm really plays it.
     repeats = per_turn(search.family) if _plays_every_walk(hunter) else ""
     return attrs.evolve(decision, tight=tight, repeats=repeats)
 
 
-def decide_for_code(algorithm: Algorithm, linear: LinearClaim) -> Decision:
+def decide_for_code(algorithm: Algorithm, linear: LinearClaim) -> ProofOutcome:
     """For any other algorithm. The proof, if there is one, is about the guessed rule only."""
     games = []
     for seed, instance in enumerate(probes()):
@@ -93,10 +102,10 @@ def decide_for_code(algorithm: Algorithm, linear: LinearClaim) -> Decision:
     return attrs.evolve(decision, guess=guess)
 
 
-def _faulty(algorithm: Algorithm, trial: Trial, linear: LinearClaim) -> Decision:
+def _faulty(algorithm: Algorithm, trial: Trial, linear: LinearClaim) -> ProofOutcome:
     """An illegal move or an exception refutes every claim."""
-    witness = Witness(shrunk(algorithm, trial, _never))
-    return Decision(claim=_bound(linear, _LARGE_VALUE), counterexample=witness)
+    witness = PlayedPiece(shrunk(algorithm, trial, _never))
+    return ProofOutcome(claim=_bound(linear, _LARGE_VALUE), counterexample=witness)
 
 
 def _never(values: Values) -> bool:
@@ -107,7 +116,7 @@ def _bound(linear: LinearClaim, value: Number) -> Claim:
     return linear.claim if linear.claim.free is None else linear.claim.bound(value)
 
 
-def _proved(table: Table, linear: LinearClaim, search: Search) -> Decision:
+def _proved(table: RuleTable, linear: LinearClaim, search: ConstantSearch) -> ProofOutcome:
     assert search.potential is not None
     if linear.divides_by_constant and search.value == 0:
         raise AdvgameError(f"the claim holds for every positive {linear.claim.free}, so none is the least")
@@ -128,20 +137,22 @@ def _proved(table: Table, linear: LinearClaim, search: Search) -> Decision:
 
     # "Holds" rests on the checker, and not on the search that found the potential.
     check_proof(proof, "the prover's own certificate")
-    return Decision(claim=claim, proof=proof, least=None if linear.claim.free is None else search.value)
+    return ProofOutcome(claim=claim, proof=proof, least=None if linear.claim.free is None else search.value)
 
 
-def _refutation(hunter: Hunter, linear: LinearClaim, search: Search) -> Decision:
+def _refutation(hunter: Hunter, linear: LinearClaim, search: ConstantSearch) -> ProofOutcome:
     """Look for a game that breaks the claim, for every value of its constant if it has one."""
     claim = _bound(linear, _LARGE_VALUE)
     if linear.claim.free is not None:
         return _no_constant(hunter, linear, search)
 
     witness = hunter.find(counterexamples(hunter.table, linear.base), linear.base, claim.fails)
-    return Decision(claim=claim, counterexample=witness, shortfall=_shortfall(hunter, witness, linear.base))
+    return ProofOutcome(
+        claim=claim, counterexample=witness, shortfall=_shortfall(hunter, witness, linear.base)
+    )
 
 
-def _no_constant(hunter: Hunter, linear: LinearClaim, search: Search) -> Decision:
+def _no_constant(hunter: Hunter, linear: LinearClaim, search: ConstantSearch) -> ProofOutcome:
     claim = _bound(linear, _LARGE_VALUE)
     graph = graph_of(hunter.table)
 
@@ -156,14 +167,14 @@ def _no_constant(hunter: Hunter, linear: LinearClaim, search: Search) -> Decisio
         first += islice(proposals(graph, flat, None), 3)
     witness = hunter.find(first, linear.base, beyond_help)
     if witness is not None:
-        return Decision(claim=claim, counterexample=witness)
+        return ProofOutcome(claim=claim, counterexample=witness)
 
     # Otherwise each value has a counterexample of its own. Only a table's own cycle can show that.
     if not _plays_every_walk(hunter) or search.family is None:
-        return Decision(claim=claim)
+        return ProofOutcome(claim=claim)
     weights = linear.at(_LARGE_VALUE)
     witness = hunter.find(counterexamples(hunter.table, weights), weights, claim.fails)
-    return Decision(claim=claim, counterexample=witness, repeats=per_turn(search.family))
+    return ProofOutcome(claim=claim, counterexample=witness, repeats=per_turn(search.family))
 
 
 def _plays_every_walk(hunter: Hunter) -> bool:
@@ -172,7 +183,7 @@ def _plays_every_walk(hunter: Hunter) -> bool:
     return hunter.is_exact and not hunter.table.uses_credit and not has_own_maybe
 
 
-def _tight_game(hunter: Hunter, linear: LinearClaim, search: Search) -> Witness | None:
+def _tight_game(hunter: Hunter, linear: LinearClaim, search: ConstantSearch) -> PlayedPiece | None:
     """A game that meets the claim with equality, and breaks it for every smaller constant."""
     assert search.potential is not None
     graph = graph_of(hunter.table)
@@ -191,7 +202,7 @@ def _tight_game(hunter: Hunter, linear: LinearClaim, search: Search) -> Witness 
     return hunter.find(first, linear.at(search.value * Fraction(999, 1000)), is_tight)
 
 
-def _shortfall(hunter: Hunter, witness: Witness | None, weights: Weights) -> Number | None:
+def _shortfall(hunter: Hunter, witness: PlayedPiece | None, weights: Weights) -> Number | None:
     """By how much each copy of a counterexample misses the claim, if copies side by side miss alike."""
     if witness is None or witness.trial.fault:
         return None

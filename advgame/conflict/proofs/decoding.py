@@ -10,8 +10,8 @@ import attrs
 
 from ...game.instance import Instance
 from ..problems.intervals import Interval, IntervalScheduling
-from .automaton import Kind, State
-from .walks import Graph, Walk
+from .automaton import Boundary, IntervalKind
+from .walks import Walk, WalkGraph
 
 
 class Decoded(NamedTuple):
@@ -25,7 +25,7 @@ class Decoded(NamedTuple):
 class _Marked:
     """An interval of the walk. ``sees`` tells, for each slot that it met while judged, whether it saw it."""
 
-    kind: Kind
+    kind: IntervalKind
     start: int
     end: int = 0
     judged: bool = True
@@ -36,7 +36,7 @@ class _Marked:
         return self.start, self.end
 
 
-def decode(graph: Graph, walk: Walk) -> Decoded:
+def decode(graph: WalkGraph, walk: Walk) -> Decoded:
     marked = _intervals([graph.states[edge.target] for edge in walk])
     prediction = [each.interval for each in marked if each.kind.predicted]
     requests = [each.interval for each in _in_order(marked)]
@@ -44,10 +44,10 @@ def decode(graph: Graph, walk: Walk) -> Decoded:
     return Decoded(Instance(IntervalScheduling(len(walk) // 2), prediction, requests), held)
 
 
-def _intervals(states: Sequence[State]) -> list[_Marked]:
+def _intervals(states: Sequence[Boundary]) -> list[_Marked]:
     """Follow the open intervals through the states. No two that are open together have the same kind."""
     marked = []
-    current: dict[Kind, _Marked] = {}
+    current: dict[IntervalKind, _Marked] = {}
     for edge, (begun, ended) in enumerate(zip(states[::2], states[1::2], strict=True)):
         for interval in begun.open:
             if interval.kind not in current:

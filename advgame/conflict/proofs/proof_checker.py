@@ -19,7 +19,7 @@ from .certificate import Proof
 from .linear import linear_claim
 
 
-class Inequality(NamedTuple):
+class StepInequality(NamedTuple):
     """φ(source) ≤ cost + φ(target). In place of a state, None stands for the value 0."""
 
     source: str | None
@@ -27,18 +27,18 @@ class Inequality(NamedTuple):
     target: str | None
 
 
-def inequalities(proof: Proof) -> Iterator[Inequality]:
+def inequalities(proof: Proof) -> Iterator[StepInequality]:
     """All that the potential must meet, made afresh from the rule and the claim."""
     weights = linear_claim(Claim(proof.claim, proof.parameters)).base
     automaton = Automaton(table_of(proof.rule))
-    yield Inequality(None, 0, state_name(START))
+    yield StepInequality(None, 0, state_name(START))
 
     names = {START: state_name(START)}
     waiting = [START]
     while waiting:
         state = waiting.pop()
         if is_final(state):
-            yield Inequality(names[state], 0, None)
+            yield StepInequality(names[state], 0, None)
 
         for target, gain in automaton.steps(state):
             if target not in names:
@@ -47,7 +47,7 @@ def inequalities(proof: Proof) -> Iterator[Inequality]:
             cost = weights.of(gain.alg, gain.opt, gain.eta)
             if gain.credit:
                 cost -= proof.credit_price * gain.credit
-            yield Inequality(names[state], cost, names[target])
+            yield StepInequality(names[state], cost, names[target])
 
 
 def check_proof(proof: Proof, place: str) -> int:

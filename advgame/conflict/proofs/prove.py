@@ -6,7 +6,7 @@ import attrs
 
 from ...claims.claim import Claim
 from ...claims.counterexample import Counterexample
-from ...claims.coverage import NOTHING, Coverage, Games
+from ...claims.coverage import NOTHING, Coverage, Games, one_game
 from ...claims.trial import run_trial
 from ...claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict
 from ...errors import AdvgameError, NotApplicable, diverged
@@ -17,12 +17,11 @@ from ...introspection.external_state import ExternalStateMonitor
 from ...introspection.stale_code import refuse_patched_framework
 from ...search.run import Run
 from ...util.defaults import DEFAULT_TIMEOUT
-from ..check.scope import one_game
 from ..problems.intervals import IntervalScheduling
 from ..rules.player import Following, PlanRule, rule_followed
-from .decision import Decision, decide_for_code, decide_for_rule
+from .decision import ProofOutcome, decide_for_code, decide_for_rule
 from .linear import LinearClaim, linear_claim
-from .witnesses import LONGEST_GAME, Witness
+from .witnesses import LONGEST_GAME, PlayedPiece
 
 EVERY_PATH = Games(
     "every prediction, every input and every order on a path of any length, with unit weights", "every path"
@@ -85,7 +84,7 @@ def _prove(run: Run) -> Verdict:
     return _Writer(run, following, linear).verdict(decision)
 
 
-def _decide_in_worker(algorithm: Algorithm, following: Following | None, linear: LinearClaim) -> Decision:
+def _decide_in_worker(algorithm: Algorithm, following: Following | None, linear: LinearClaim) -> ProofOutcome:
     if following is None:
         decision = decide_for_code(algorithm, linear)
     else:
@@ -96,7 +95,7 @@ def _decide_in_worker(algorithm: Algorithm, following: Following | None, linear:
     return decision
 
 
-def _check_that_it_repeats(algorithm: Algorithm, witness: Witness) -> None:
+def _check_that_it_repeats(algorithm: Algorithm, witness: PlayedPiece) -> None:
     """A game that rests on the clock, or on what earlier games left behind, shows nothing."""
     instance = witness.piece.instance()
     monitor = ExternalStateMonitor(algorithm, instance.problem)
@@ -114,7 +113,7 @@ class _Writer:
     following: Following | None
     linear: LinearClaim
 
-    def verdict(self, decision: Decision) -> Verdict:
+    def verdict(self, decision: ProofOutcome) -> Verdict:
         if decision.counterexample is not None:
             return self.refuted(decision, decision.counterexample)
         if self.following is None:
@@ -123,7 +122,7 @@ class _Writer:
             return self.run.verdict(UNKNOWN, NOTHING, reason=self.why_undecided(self.following))
         return self.proved(decision, self.following)
 
-    def proved(self, decision: Decision, following: Following) -> Verdict:
+    def proved(self, decision: ProofOutcome, following: Following) -> Verdict:
         assert decision.proof is not None
         table = following.table
         assumptions = []
@@ -156,7 +155,7 @@ class _Writer:
             HOLDS, coverage, reason=reason, least=decision.least, tight=tight, certificate=decision.proof
         )
 
-    def refuted(self, decision: Decision, witness: Witness) -> Verdict:
+    def refuted(self, decision: ProofOutcome, witness: PlayedPiece) -> Verdict:
         found = self.played(witness, decision.claim)
         where = f"one instance on {found.problem}"
         if witness.is_shortest and self.linear.claim.free is None:
@@ -183,7 +182,7 @@ class _Writer:
             shortfall=decision.shortfall,
         )
 
-    def why_refuted(self, decision: Decision, witness: Witness, found: Counterexample) -> str:
+    def why_refuted(self, decision: ProofOutcome, witness: PlayedPiece, found: Counterexample) -> str:
         alg = "E[ALG]" if len(found.games) > 1 else "ALG"
         reason = f"{alg} = {found.alg}, OPT = {found.opt} and η = {found.eta} on the counterexample"
         if witness.maybe_was_chosen:
@@ -214,7 +213,7 @@ class _Writer:
             "claim. But none of the games that show it replays on this algorithm. Try verify"
         )
 
-    def about_the_guess(self, decision: Decision) -> str:
+    def about_the_guess(self, decision: ProofOutcome) -> str:
         guess = decision.guess
         assert guess is not None
         if guess.settled == guess.decisions:
@@ -241,6 +240,6 @@ class _Writer:
             return f"The attribute rule of {name} is not read: only a subclass of PlanRule gets a proof"
         return "Games cannot show that code follows a rule: write it as a PlanRule, or use verify"
 
-    def played(self, witness: Witness, claim: Claim) -> Counterexample:
+    def played(self, witness: PlayedPiece, claim: Claim) -> Counterexample:
         problem = IntervalScheduling(witness.trial.values.m)
         return Counterexample.of(witness.trial, self.run.player, problem, claim, eta)

@@ -10,11 +10,11 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ...search.cycles import followed, least_costs, shortest_walk
-from ..rules.table import Table
-from .automaton import START, Automaton, Gain, State, is_final
+from ..rules.table import RuleTable
+from .automaton import START, Automaton, Boundary, Gain, is_final
 
 
-class Edge(NamedTuple):
+class WalkEdge(NamedTuple):
     """A step between numbered states. START has the number 0."""
 
     source: int
@@ -22,7 +22,7 @@ class Edge(NamedTuple):
     gain: Gain
 
 
-Walk: TypeAlias = tuple[Edge, ...]
+Walk: TypeAlias = tuple[WalkEdge, ...]
 Costs: TypeAlias = Mapping[Gain, int]
 
 
@@ -41,27 +41,27 @@ def total(walk: Walk) -> Gain:
     return Gain(*map(sum, zip(*(edge.gain for edge in walk), strict=True)))
 
 
-class Graph:
+class WalkGraph:
     """The reachable states of an automaton, and the steps that are part of some whole game."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: RuleTable) -> None:
         automaton = Automaton(table)
-        self.states: list[State] = [START]
+        self.states: list[Boundary] = [START]
         numbers = {START: 0}
-        into: list[list[Edge]] = [[]]
+        into: list[list[WalkEdge]] = [[]]
         for source, state in enumerate(self.states):
             for target, gain in automaton.steps(state):
                 if target not in numbers:
                     numbers[target] = len(self.states)
                     self.states.append(target)
                     into.append([])
-                into[numbers[target]].append(Edge(source, numbers[target], gain))
+                into[numbers[target]].append(WalkEdge(source, numbers[target], gain))
 
         # A prefix that cannot be finished is no game, so a cycle among such states refutes nothing.
         self.finals = [number for number, state in enumerate(self.states) if is_final(state)]
         live = list(self.finals)
-        self.into: dict[int, list[Edge]] = {number: into[number] for number in live}
-        self.out_of: dict[int, list[Edge]] = {}
+        self.into: dict[int, list[WalkEdge]] = {number: into[number] for number in live}
+        self.out_of: dict[int, list[WalkEdge]] = {}
         for number in live:
             for edge in into[number]:
                 self.out_of.setdefault(edge.source, []).append(edge)
@@ -81,7 +81,7 @@ class Graph:
         return least
 
     def _family(self, cycle: Walk) -> Family:
-        def moves(number: int) -> Iterator[tuple[Edge, int]]:
+        def moves(number: int) -> Iterator[tuple[WalkEdge, int]]:
             return ((edge, edge.target) for edge in self.out_of[number])
 
         on_cycle = [edge.source for edge in cycle]
@@ -98,12 +98,12 @@ class Graph:
         """
         # A cost is scaled so that the number of open intervals, summed over the walk, only breaks ties.
         scale = 6 * longest + 1
-        layers: list[dict[int, Edge]] = []
+        layers: list[dict[int, WalkEdge]] = []
         least = {0: 0}
         for _ in range(longest):
             for _ in ("begin", "end"):
                 after: dict[int, int] = {}
-                last_step: dict[int, Edge] = {}
+                last_step: dict[int, WalkEdge] = {}
                 for source, so_far in least.items():
                     so_far += len(self.states[source].open)
                     for edge in self.out_of[source]:
@@ -124,7 +124,7 @@ class Graph:
     ) -> Walk | None:
         """A shortest game of cost 0 that has a step which ``counts``. ``least`` is the potential."""
 
-        def moves(node: tuple[int, bool]) -> Iterator[tuple[Edge, tuple[int, bool]]]:
+        def moves(node: tuple[int, bool]) -> Iterator[tuple[WalkEdge, tuple[int, bool]]]:
             number, counted = node
             for edge in self.out_of[number]:
                 if least[number] == costs[edge.gain] + least[edge.target]:
@@ -135,11 +135,11 @@ class Graph:
 
 
 @lru_cache(maxsize=8)
-def graph_of(table: Table) -> Graph:
-    return Graph(table)
+def graph_of(table: RuleTable) -> WalkGraph:
+    return WalkGraph(table)
 
 
-def _tracer(layers: Sequence[Mapping[int, Edge]], final: int) -> Callable[[], Walk]:
+def _tracer(layers: Sequence[Mapping[int, WalkEdge]], final: int) -> Callable[[], Walk]:
     def trace() -> Walk:
         backwards = []
         number = final

@@ -17,12 +17,12 @@ from ...game.measures import Measure, eta
 from ...game.players import Algorithm
 from ..problems.intervals import Interval
 from ..rules.player import PlanRule
-from ..rules.table import Table, table_of, view_of
+from ..rules.table import RuleTable, table_of, view_of
 from .constants import pricing_of
 from .decoding import Decoded, decode
 from .linear import Weights
 from .pieces import HARD_PIECES, Piece, mixtures, repetitions
-from .walks import Costs, Family, Graph, Walk, graph_of, total
+from .walks import Costs, Family, Walk, WalkGraph, graph_of, total
 
 # Up to this length a counterexample is on the shortest path that has one.
 LONGEST_EXACT = 100
@@ -36,7 +36,7 @@ _SECONDS = 5
 Wanted: TypeAlias = Callable[[Values], bool]
 
 
-class Witness(NamedTuple):
+class PlayedPiece(NamedTuple):
     """A game that the engine has played."""
 
     trial: Trial
@@ -53,7 +53,7 @@ class Proposal(NamedTuple):
     is_shortest: bool = False
 
 
-def proposals(graph: Graph, costs: Costs, family: Family | None) -> Iterator[Proposal]:
+def proposals(graph: WalkGraph, costs: Costs, family: Family | None) -> Iterator[Proposal]:
     """The cheapest game on each path where its cost is negative, or else a long game of the family."""
     first = True
     for cost, walk in graph.cheapest_games(costs, LONGEST_EXACT):
@@ -72,7 +72,7 @@ def proposals(graph: Graph, costs: Costs, family: Family | None) -> Iterator[Pro
             yield Proposal(decode(graph, family.walk(max(turns, 1))))
 
 
-def counterexamples(table: Table, weights: Weights) -> Iterator[Proposal]:
+def counterexamples(table: RuleTable, weights: Weights) -> Iterator[Proposal]:
     """A few games of the automaton that break the claim, from the shortest upwards."""
     graph = graph_of(table)
     costs = pricing_of(graph, weights).costs
@@ -111,19 +111,19 @@ class Hunter:
     ``is_exact`` says that the algorithm plays nothing but the table, so no game is shorter than the table's.
     """
 
-    def __init__(self, algorithm: Algorithm | None, table: Table, *, is_exact: bool) -> None:
+    def __init__(self, algorithm: Algorithm | None, table: RuleTable, *, is_exact: bool) -> None:
         self.algorithm = algorithm
         self.table = table
         self.is_exact = is_exact
 
-    def find(self, first: Iterable[Proposal], weights: Weights, wanted: Wanted) -> Witness | None:
+    def find(self, first: Iterable[Proposal], weights: Weights, wanted: Wanted) -> PlayedPiece | None:
         """A wanted game, or a fault: among the proposals, and then among games that break the weights."""
         pieces = []
         for proposal in chain(first, self._of_related_rules(weights)):
             player = self.algorithm or _Chooser(self.table.text, proposal.game.held)
             trial = first_wanted(player, [proposal.game.instance], wanted)
             if trial is not None:
-                return Witness(trial, self.is_exact and proposal.is_shortest, self.algorithm is None)
+                return PlayedPiece(trial, self.is_exact and proposal.is_shortest, self.algorithm is None)
             pieces.append(Piece.of(proposal.game.instance))
 
         # The algorithm may break the claim only after something has prepared it.
@@ -133,7 +133,7 @@ class Hunter:
         trial = first_wanted(player, map(Piece.instance, games), wanted)
         if trial is None:
             return None
-        return Witness(shrunk(player, trial, wanted), maybe_was_chosen=self.algorithm is None)
+        return PlayedPiece(shrunk(player, trial, wanted), maybe_was_chosen=self.algorithm is None)
 
     def _of_related_rules(self, weights: Weights) -> Iterator[Proposal]:
         """The counterexamples of the rules that give ``maybe`` and ``affordable`` one value throughout."""
@@ -162,7 +162,7 @@ def shrunk(algorithm: Algorithm, trial: Trial, wanted: Wanted) -> Trial:
 
     m = trial.values.m
     fewer = shrink(trial, lambda prediction, requests: retry(Piece(m, tuple(prediction), tuple(requests))))
-    piece = Witness(fewer).piece
+    piece = PlayedPiece(fewer).piece
     return retry(piece.compressed()) or retry(piece.trimmed()) or fewer
 
 

@@ -17,7 +17,7 @@ import numpy
 from numba.extending import intrinsic, overload
 
 from ...util.machine_code import machine_code
-from .table import ACCEPT, EARLIER, ORDERS, REJECT, SAME, Case, table_of
+from .table import ACCEPT, EARLIER, ORDERS, REJECT, SAME, RuleCase, table_of
 
 # Decisions, as bits of an entry in the array: accept if the request is not affordable, and if it is.
 _IF_UNAFFORDABLE = 1
@@ -118,11 +118,11 @@ def _memory_for(points: int) -> _Memory:
     )
 
 
-def _as_bits(entry: frozenset[Case]) -> int:
+def _as_bits(entry: frozenset[RuleCase]) -> int:
     bits = 0
-    if Case(maybe=False, affordable=False) in entry:
+    if RuleCase(maybe=False, affordable=False) in entry:
         bits |= _IF_UNAFFORDABLE
-    if Case(maybe=False, affordable=True) in entry:
+    if RuleCase(maybe=False, affordable=True) in entry:
         bits |= _IF_AFFORDABLE
     return bits
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ...errors import AdvgameError
-from .table import ACCEPT, EARLIER, LATER, Table, View
+from .table import ACCEPT, EARLIER, LATER, RuleTable, View
 from .terms import Moment, Slot, Term
 
 
@@ -38,7 +38,7 @@ class _Branch(NamedTuple):
 _Tree: TypeAlias = _Branch | bool
 
 
-def accepts_in_model(table: Table, now: Moment) -> Term:
+def accepts_in_model(table: RuleTable, now: Moment) -> Term:
     """The term that says that the rule accepts ``now.request``."""
     if not table.is_closed:
         raise AdvgameError("a rule with maybe or affordable has no Z3 model; its code is run instead")
@@ -71,7 +71,7 @@ def _questions_in(tree: _Tree) -> Iterator[_Question]:
         yield from _questions_in(tree.if_no)
 
 
-def _accepts_only_the_plan(table: Table) -> bool:
+def _accepts_only_the_plan(table: RuleTable) -> bool:
     return table.planned is ACCEPT and _decision_tree(table) is False
 
 
@@ -87,7 +87,7 @@ def _choice(condition: Term, if_yes: Term | bool, if_no: Term | bool) -> Term | 
 
 
 @lru_cache(maxsize=64)
-def _decision_tree(table: Table) -> _Tree:
+def _decision_tree(table: RuleTable) -> _Tree:
     """The table on unplanned requests, as a tree that asks only questions that it cannot do without."""
     accepted = {view: entry is ACCEPT for view, entry in table.entries.items() if not view.planned}
 

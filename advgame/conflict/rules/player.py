@@ -9,11 +9,12 @@ from weakref import WeakKeyDictionary
 
 from ...errors import AdvgameError, clip
 from ...game.players import Algorithm
+from ...workers.ownership import is_built_in_player
 from ..problems.intervals import Interval, IntervalScheduling
-from ..problems.schedule import Schedule, position_of
+from ..problems.schedule import position_of
 from .credit import credit_change
 from .model import accepts_in_model
-from .table import ACCEPT, EARLIER, REJECT, SAME, Case, Entry, Table, checked_table, compare, table_of
+from .table import ACCEPT, EARLIER, REJECT, SAME, Entry, RuleCase, RuleTable, checked_table, compare, table_of
 from .terms import Moment, Term
 
 A = TypeVar("A", bound=Algorithm)
@@ -28,21 +29,17 @@ def _first_plan(algorithm: Algorithm) -> Any:
     return problem.schedule(problem.optimum(algorithm.prediction))
 
 
-def _follow(algorithm: Any, table: Table, request: Interval, settle: _Settle | None = None) -> bool:
+def _follow(algorithm: Any, table: RuleTable, request: Interval, settle: _Settle | None = None) -> bool:
     """Decide on a request that is not blocked. If it is accepted, it replaces its rivals in the plan.
 
     The plan keeps what is accepted. That is never a rival, since a request that overlaps it is blocked.
     """
-    plan = algorithm.plan
-    if type(plan) is Schedule and type(request) is tuple:
-        # A schedule checks what it is given, which is slow and not needed here.
-        plan = position_of(plan)
-        is_planned = request in plan.members
-    else:
-        plan = _UsersPlan(plan)
-        is_planned = request in plan.given
+    # A schedule checks what it is given, which is slow and not needed here.
+    plan = position_of(algorithm.plan)
+    if type(request) is not tuple:
+        request = algorithm.problem.normalize(request)
 
-    if is_planned:
+    if request in plan.members:
         if settle is None:
             return table.planned is ACCEPT
         return settle(table.planned, request, (request,))
@@ -72,22 +69,6 @@ def _follow(algorithm: Any, table: Table, request: Interval, settle: _Settle | N
         plan.drop(rival)
     plan.take(request)
     return True
-
-
-class _UsersPlan:
-    """Whatever a subclass keeps as ``self.plan``, with the methods of a position."""
-
-    def __init__(self, given: Any) -> None:
-        self.given = given
-
-    def conflicts(self, request: Interval, limit: int | None = None) -> Any:
-        return self.given.conflicts(request, limit=limit)
-
-    def drop(self, request: Interval) -> None:
-        self.given.remove(request)
-
-    def take(self, request: Interval) -> None:
-        self.given.add(request)
 
 
 def _last_end(plan: Any, request: Interval) -> int:
@@ -166,7 +147,7 @@ class PlanRule(Algorithm):
         if uses_credit:
             credit = self.__credit + credit_change(request, rivals, self.__slots, self.fits)
 
-        case = Case(maybe=False, affordable=credit >= 0)
+        case = RuleCase(maybe=False, affordable=credit >= 0)
         if (case in entry) != (case._replace(maybe=True) in entry):
             case = case._replace(maybe=_ask_maybe(self, request))
 
@@ -175,7 +156,7 @@ class PlanRule(Algorithm):
         return case in entry
 
 
-def _own_table(algorithm: PlanRule) -> Table:
+def _own_table(algorithm: PlanRule) -> RuleTable:
     if not hasattr(algorithm, "rule"):
         raise AdvgameError(f'{type(algorithm).__name__} needs an attribute such as rule = "rivals <= 1"')
     return checked_table(algorithm.rule)
@@ -265,9 +246,8 @@ def follows_rule(rule: str) -> Callable[[type[A]], type[A]]:
             kind.start = start
             kind.decide = decide
         kind.z3_model = z3_model
-        kind.sweep_kernel = rule  # Programs copy this public name to subclasses. It decides nothing.
 
-        if not has_own_code or kind.__module__.startswith("advgame.algorithms."):
+        if not has_own_code or is_built_in_player(kind.__module__):
             _DECLARED[kind] = _Declaration(table, has_own_code, kind.start, kind.decide)
         return kind
 
@@ -277,7 +257,7 @@ def follows_rule(rule: str) -> Callable[[type[A]], type[A]]:
 class _Declaration(NamedTuple):
     """What ``follows_rule`` saw of a class."""
 
-    table: Table
+    table: RuleTable
     has_own_code: bool
     start: object
     decide: object
@@ -297,7 +277,7 @@ _HARMLESS = frozenset({
 class Following(NamedTuple):
     """An algorithm plays exactly this table. If it has code of its own, tests show that."""
 
-    table: Table
+    table: RuleTable
     has_own_code: bool = False
 
 

@@ -79,7 +79,7 @@ def all_views(cap: int) -> Iterator[View]:
             yield View(predicted, rivals, first_start, last_end)
 
 
-class Case(NamedTuple):
+class RuleCase(NamedTuple):
     """The values of the two terms that no view settles."""
 
     maybe: bool
@@ -87,8 +87,10 @@ class Case(NamedTuple):
 
 
 # An entry of a table has the cases in which the rule accepts.
-Entry: TypeAlias = frozenset[Case]
-ACCEPT: Entry = frozenset(Case(maybe, affordable) for maybe in (False, True) for affordable in (False, True))
+Entry: TypeAlias = frozenset[RuleCase]
+ACCEPT: Entry = frozenset(
+    RuleCase(maybe, affordable) for maybe in (False, True) for affordable in (False, True)
+)
 REJECT: Entry = frozenset()
 
 
@@ -97,7 +99,7 @@ def depends_on(entry: Entry, term: str) -> bool:
     return any(case._replace(**{term: not getattr(case, term)}) not in entry for case in entry)
 
 
-class Row(NamedTuple):
+class RuleRow(NamedTuple):
     """What must be found out about an unplanned request with some number of rivals, to look it up."""
 
     reads_start: bool
@@ -106,7 +108,7 @@ class Row(NamedTuple):
     entries: Mapping[tuple[int, int], tuple[Entry, Entry]]
 
 
-class Table:
+class RuleTable:
     """A rule, evaluated once on every view. It never changes.
 
     ``cap`` is above every number in the rule, so the rule treats all counts from ``cap`` upwards alike.
@@ -126,7 +128,7 @@ class Table:
         self.planned = self.entries[View(predicted=True, rivals=1)]
         self.rows = tuple(self._row(rivals) for rivals in range(self.cap + 1))
 
-    def _row(self, rivals: int) -> Row:
+    def _row(self, rivals: int) -> RuleRow:
         entries = {
             (view.first_start, view.last_end): (entry, self.entries[view._replace(predicted=True)])
             for view, entry in self.entries.items()
@@ -141,10 +143,10 @@ class Table:
         # place is free here, so it gets the entries of a view that differs only in what is not read.
         if rivals == 1:
             entries[SAME, SAME] = entries[SAME, LATER] if reads_start else entries[LATER, SAME]
-        return Row(reads_start, reads_end, entries)
+        return RuleRow(reads_start, reads_end, entries)
 
     def __repr__(self) -> str:
-        return f"Table({self.text!r})"
+        return f"RuleTable({self.text!r})"
 
     def __reduce__(self) -> tuple[object, ...]:
         return table_of, (self.text,)
@@ -166,16 +168,16 @@ def _shared(entry: Entry) -> Entry:
 
 
 @lru_cache(maxsize=512)
-def table_of(text: str) -> Table:
+def table_of(text: str) -> RuleTable:
     """The table of a rule.
 
     >>> table_of("rivals <= 1").entries[View(predicted=False, rivals=2)] is REJECT
     True
     """
-    return Table(text)
+    return RuleTable(text)
 
 
-def checked_table(text: object) -> Table:
+def checked_table(text: object) -> RuleTable:
     """The table of whatever a user gave as a rule."""
     if not isinstance(text, str):
         raise AdvgameError(f'a rule is text such as "rivals <= 1", not {clip(repr(text))}')

@@ -15,7 +15,7 @@ from ..problems.universe import Universe
 MAX_TRANSITIONS = 400_000
 
 
-class Option(NamedTuple):
+class Acceptance(NamedTuple):
     """A way to accept a request, and the number of the holding that it leads to."""
 
     answer: Accept
@@ -28,7 +28,7 @@ class HoldingAutomaton:
     def __init__(self, universe: Universe, limit: int) -> None:
         self.universe = universe
         self.profit: list[int] = []
-        self.options: list[list[list[Option]]] = []
+        self.options: list[list[list[Acceptance]]] = []
         self._backend = backend_of(universe.problem)
         self._limit = limit
         self._transitions = 0
@@ -37,13 +37,13 @@ class HoldingAutomaton:
 
         # The list grows during the loop, as new holdings are found.
         for position in self._positions:
-            options: list[list[Option]] = [[] for _ in universe.requests]
+            options: list[list[Acceptance]] = [[] for _ in universe.requests]
             for index in bits(universe.sendable & ~universe.mask(position.members)):
                 options[index] = self._options(position, index)
             self.profit.append(position.value)
             self.options.append(options)
 
-    def _options(self, position: ConflictPosition, index: int) -> list[Option]:
+    def _options(self, position: ConflictPosition, index: int) -> list[Acceptance]:
         request = self.universe.requests[index]
         options = []
         for answer in position.acceptances(request):
@@ -52,7 +52,7 @@ class HoldingAutomaton:
             number = self._numbers.setdefault(self._key(after), len(self._positions))
             if number == len(self._positions):
                 self._positions.append(after)
-            options.append(Option(answer, number))
+            options.append(Acceptance(answer, number))
 
             self._transitions += 1
             if len(self._positions) > self._limit or self._transitions > MAX_TRANSITIONS:

@@ -11,19 +11,21 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from typing import NamedTuple, NoReturn, TypeAlias
 
-from ...claims.case_tree import Leaf, decision_words
+from ...claims.case_tree import Leaf
 from ...claims.claim import Claim
 from ...claims.trial import judged, values_of
 from ...errors import Discrepancy, LimitReached
 from ...game.instance import Instance
 from ...game.measures import Measure, apply_measure, eta
 from ...util.numbers import Number
+from ...util.values import Request
+from ..game import decision_words
 from ..problems.disjoint_paths import DisjointPaths
 from ..problems.graph import Graph, Vertex, graph_of
 from ..problems.position import Accept
-from ..problems.sets import Request, RequestSet, Route, Solution
+from ..problems.sets import RequestSet, Route, Solution
 from ..problems.z3_optimum import Z3Optimum
-from .certificates import Certificate, Scores
+from .certificates import Scores, StrategyCertificate
 
 MAX_LEAVES = 100_000
 MAX_DEPTH = 200
@@ -40,7 +42,7 @@ class _Game(NamedTuple):
     steps: tuple[tuple[str, str], ...]
 
 
-def check_certificate(certificate: Certificate, measure: Measure, place: str) -> list[Leaf]:
+def check_certificate(certificate: StrategyCertificate, measure: Measure, place: str) -> list[Leaf]:
     """Return the leaves of a true certificate. Raise ``Discrepancy`` for a false one."""
     checker = _Checker(certificate, measure, place)
     checker.visit(_Game(number=0, shown=(), held={}, steps=()))
@@ -48,7 +50,7 @@ def check_certificate(certificate: Certificate, measure: Measure, place: str) ->
 
 
 class _Checker:
-    def __init__(self, certificate: Certificate, measure: Measure, place: str) -> None:
+    def __init__(self, certificate: StrategyCertificate, measure: Measure, place: str) -> None:
         self.nodes = certificate.nodes
         self.problem = certificate.problem
         self.prediction = RequestSet(self.problem, frozenset(certificate.prediction))

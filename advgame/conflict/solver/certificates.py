@@ -8,22 +8,13 @@ from typing import Any, NamedTuple
 import attrs
 
 from ...claims.claim import Claim
-from ...game.problem import backend_of
-from ...online.serialization import value_from_data
+from ...game.problem import Input, backend_of, problem_from_data
 from ...util.documents import Format, plain, reading
 from ...util.numbers import Number, exact
+from ...util.values import Request, label_to_data, labels_from_data, labels_to_data, value_from_data
+from ..game import decision_from_data, decision_to_data
 from ..problems.position import Accept
 from ..problems.problem import Problem
-from ..problems.sets import Request
-from ..serialization import (
-    decision_from_data,
-    decision_to_data,
-    label_to_data,
-    labels_from_data,
-    labels_to_data,
-    problem_from_data,
-    problem_to_data,
-)
 
 FORMAT = Format("advgame-certificate", version=2)
 
@@ -38,7 +29,7 @@ class Scores(NamedTuple):
 
 
 @attrs.frozen
-class Node:
+class StrategyNode:
     """A request with the next node for each decision, where None rejects; or a leaf with its scores."""
 
     request: Request = None
@@ -47,39 +38,39 @@ class Node:
 
 
 @attrs.frozen
-class Certificate:
+class StrategyCertificate:
     """A proof that no deterministic algorithm can guarantee the claim. Play begins at the first node."""
 
     problem: Problem
     prediction: tuple[Request, ...]
     claim: str
     error: str
-    nodes: Sequence[Node]
+    nodes: Sequence[StrategyNode]
 
     def requests(self) -> list[Request]:
         """List the request of each node that has one."""
         return [node.request for node in self.nodes if node.branches]
 
 
-def certificate_to_data(certificate: Certificate) -> dict[str, Any]:
-    used = [*certificate.prediction, *certificate.requests()]
+def certificate_to_data(certificate: StrategyCertificate) -> dict[str, Any]:
+    used = Input(certificate.prediction, certificate.requests())
     return {
         "claim": certificate.claim,
         "error": certificate.error,
-        "problem": problem_to_data(certificate.problem, used),
+        "problem": backend_of(certificate.problem).problem_to_data([used]),
         "prediction": labels_to_data(certificate.prediction),
         "nodes": [_node_to_data(node) for node in certificate.nodes],
     }
 
 
-def _node_to_data(node: Node) -> dict[str, Any]:
+def _node_to_data(node: StrategyNode) -> dict[str, Any]:
     if node.scores is not None:
         return {name: plain(score) for name, score in node.scores._asdict().items()}
     branches = [{**decision_to_data(answer), "next": target} for answer, target in node.branches.items()]
     return {"request": label_to_data(node.request), "branches": branches}
 
 
-def certificate_from_data(data: Mapping[str, Any], place: str) -> Certificate:
+def certificate_from_data(data: Mapping[str, Any], place: str) -> StrategyCertificate:
     """Read a certificate. Only its form is checked here; ``check_certificate`` says whether it is true."""
     with reading(place):
         problem = problem_from_data(data["problem"])
@@ -95,12 +86,12 @@ def certificate_from_data(data: Mapping[str, Any], place: str) -> Certificate:
     for number, node in enumerate(listed):
         with reading(f"{place}, node {number},"):
             nodes.append(_node_from_data(node, problem, len(listed)))
-    return Certificate(problem, prediction, claim, error, nodes)
+    return StrategyCertificate(problem, prediction, claim, error, nodes)
 
 
-def _node_from_data(data: Mapping[str, Any], problem: Problem, count: int) -> Node:
+def _node_from_data(data: Mapping[str, Any], problem: Problem, count: int) -> StrategyNode:
     if data.keys() == set(Scores._fields):
-        return Node(scores=Scores(*(exact(data[name], name) for name in Scores._fields)))
+        return StrategyNode(scores=Scores(*(exact(data[name], name) for name in Scores._fields)))
     if data.keys() != {"request", "branches"} or not data["branches"]:
         raise ValueError("a node has either a request and branches, or alg, opt and eta")
 
@@ -113,7 +104,7 @@ def _node_from_data(data: Mapping[str, Any], problem: Problem, count: int) -> No
         if answer in branches:
             raise ValueError(f"the decision of {branch} has two branches")
         branches[answer] = target
-    return Node(problem.normalize(value_from_data(data["request"])), branches)
+    return StrategyNode(problem.normalize(value_from_data(data["request"])), branches)
 
 
 def _answer_from_data(branch: Mapping[str, Any], problem: Problem) -> Accept | None:

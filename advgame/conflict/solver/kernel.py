@@ -35,7 +35,7 @@ ENTRY = numpy.dtype(
 _NO_BUDGET_WINS = 255
 
 
-class Board(NamedTuple):
+class KernelBoard(NamedTuple):
     """A problem as arrays. Sets of requests are masks, and holdings are numbered from the empty one.
 
     The feasible sets are listed by falling profit, in words of up to 63 sets that have the same profit.
@@ -73,7 +73,7 @@ class Scratch(NamedTuple):
     memo: Any  # of ENTRY
 
 
-def opt(board: Board, mask: int) -> Any:
+def opt(board: KernelBoard, mask: int) -> Any:
     """Return the profit of the best feasible set inside the mask."""
     inside = board.inside
     for word in range(inside.shape[0]):
@@ -100,7 +100,7 @@ def preferred(mask: int, prediction: int) -> int:
     return mask & -mask
 
 
-def to_come(board: Board, shown: int) -> int:
+def to_come(board: KernelBoard, shown: int) -> int:
     """Return the requests that may still arrive."""
     allowed = ((1 << board.size) - 1) & ~shown
     if shown and not board.postpone:
@@ -112,7 +112,7 @@ def to_come(board: Board, shown: int) -> int:
     return allowed
 
 
-def has_failed(board: Board, target: Target, shown: int, alg: int) -> bool:
+def has_failed(board: KernelBoard, target: Target, shown: int, alg: int) -> bool:
     """Tell whether the claim fails if the game ends here."""
     has_table = len(target.errors) > 0
     error = target.errors[shown] if has_table else opt(board, shown ^ target.prediction)
@@ -129,7 +129,7 @@ def has_failed(board: Board, target: Target, shown: int, alg: int) -> bool:
 
 
 def may_fail(
-    board: Board, target: Target, shown: int, more: int, room: int, least_alg: int, most_alg: int
+    board: KernelBoard, target: Target, shown: int, more: int, room: int, least_alg: int, most_alg: int
 ) -> bool:
     """Tell whether bounds on ALG, OPT and η leave room for a failure after up to ``room`` of ``more``.
 
@@ -169,7 +169,7 @@ def failures_below(
     )
 
 
-def finish(board: Board, target: Target, shown: int, holding: int, budget: int, branches: Any) -> Any:
+def finish(board: KernelBoard, target: Target, shown: int, holding: int, budget: int, branches: Any) -> Any:
     """Find an input within the budget that adds only blocked requests and breaks the claim, or -1."""
     alg = board.profit[holding]
     branches[0]["chosen"] = shown
@@ -224,7 +224,7 @@ def remember(memo: Any, key: int, stamp: int, budget: int, outcome: int) -> None
         entry["losing"] = max(entry["losing"], budget)
 
 
-def enter(board: Board, target: Target, frame: Any, budget: int, room: int, branches: Any) -> int:
+def enter(board: KernelBoard, target: Target, frame: Any, budget: int, room: int, branches: Any) -> int:
     """Settle a new position without a search if that is possible. Otherwise list the requests to try."""
     shown = frame["shown"]
     holding = frame["holding"]
@@ -248,7 +248,7 @@ def enter(board: Board, target: Target, frame: Any, budget: int, room: int, bran
     return OPEN
 
 
-def try_next_request(board: Board, prediction: int, frame: Any) -> int:
+def try_next_request(board: KernelBoard, prediction: int, frame: Any) -> int:
     """Move on to another request and its first answer. If none is left, the position is lost."""
     if not frame["untried"]:
         return LOST
@@ -260,7 +260,7 @@ def try_next_request(board: Board, prediction: int, frame: Any) -> int:
     return OPEN
 
 
-def try_next_answer(board: Board, frame: Any, child: Any) -> int:
+def try_next_answer(board: KernelBoard, frame: Any, child: Any) -> int:
     """Set up the position after the next answer. If the request has beaten them all, the position is won."""
     # The acceptances come first. The place just after them stands for the rejection.
     rejection = board.first_option[frame["holding"] * board.size + frame["request"] + 1]
@@ -277,7 +277,7 @@ def try_next_answer(board: Board, frame: Any, child: Any) -> int:
     return OPEN
 
 
-def wins(board: Board, target: Target, shown: int, holding: int, budget: int, scratch: Scratch) -> bool:
+def wins(board: KernelBoard, target: Target, shown: int, holding: int, budget: int, scratch: Scratch) -> bool:
     """Tell whether the adversary can break the claim from here, with at most ``budget`` requests in all.
 
     This is a depth-first search with a stack of its own, since numba cannot cache a recursive function.

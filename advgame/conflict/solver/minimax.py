@@ -76,7 +76,7 @@ class Minimax:
         return HoldingAutomaton(self.universe, 1 << kernel.HOLDING_BITS)
 
     @cached_property
-    def board(self) -> kernel.Board:
+    def board(self) -> kernel.KernelBoard:
         return _board(self.universe, self.holdings)
 
     @cached_property
@@ -183,7 +183,7 @@ def _array(values: Iterable[int]) -> Any:
     return numpy.array(list(values), numpy.int64)
 
 
-def _board(universe: Universe, holdings: HoldingAutomaton) -> kernel.Board:
+def _board(universe: Universe, holdings: HoldingAutomaton) -> kernel.KernelBoard:
     problem = universe.problem
     backend = backend_of(problem)
 
@@ -199,7 +199,7 @@ def _board(universe: Universe, holdings: HoldingAutomaton) -> kernel.Board:
             by_length[end - start] = by_length.get(end - start, 0) | bit
     inside, worth = _feasible_words(universe)
 
-    return kernel.Board(
+    return kernel.KernelBoard(
         size=universe.size,
         heaviest=max(universe.weights, default=1),
         postpone=not (problem.revocable or backend.is_ordered),

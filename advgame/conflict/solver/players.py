@@ -13,9 +13,9 @@ from ...game.players import Adversary, Algorithm, seat_of
 from ...game.problem import backend_of
 from ...util.documents import write_document
 from ...util.files import PathLike
+from ...util.values import Request
 from ..problems.position import Accept
-from ..problems.sets import Request
-from .certificates import FORMAT, Certificate, certificate_to_data
+from .certificates import FORMAT, StrategyCertificate, certificate_to_data
 
 if TYPE_CHECKING:
     from .minimax import Minimax
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 class _Proof:
     """A certificate with its leaves. It is large and never changes, so all games share it."""
 
-    certificate: Certificate
+    certificate: StrategyCertificate
     leaves: Sequence[Leaf]
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -38,7 +38,7 @@ class _Proof:
 class SolvedAdversary(Adversary):
     """Plays a case tree. It prints as that tree, and ``save`` writes it as a certificate."""
 
-    def __init__(self, certificate: Certificate, leaves: Sequence[Leaf]) -> None:
+    def __init__(self, certificate: StrategyCertificate, leaves: Sequence[Leaf]) -> None:
         self.problem = certificate.problem
         self.prediction = certificate.prediction
         self._proof = _Proof(certificate, leaves)

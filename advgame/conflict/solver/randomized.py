@@ -4,25 +4,36 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import permutations
 from typing import TypeAlias
 
 import attrs
 
-from ...errors import LimitReached
+from ...claims.coverage import games_on
+from ...errors import AdvgameError, LimitReached
+from ...game.engine import Match
+from ...game.expectation import all_games
+from ...game.instance import Instance
+from ...game.players import Algorithm
 from ...game.problem import backend_of
 from ...search.exact_lp import Program, Row
-from ...search.ratio_program import MAX_VARIABLES, Best, Input, RatioProgram
-from ...util.numbers import Number
+from ...search.ratio_program import MAX_VARIABLES, Best, FrontierQuestion, RatioProgram, Requests, TradeOff
+from ...search.run import Run
+from ...util.numbers import Number, tidy
+from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
 from ..problems.problem import Problem
-from ..problems.sets import Request, RequestSet
+from ..problems.sets import RequestSet
 from ..problems.universe import Universe
 from .automaton import HoldingAutomaton
 
 Flow: TypeAlias = dict[int, list[int]]  # For each holding, variables that add up to its probability.
 
 MAX_HOLDINGS = 20_000
+
+MAX_REQUESTS = 6  # This is the limit for all inputs in every order.
+MAX_SORTED_REQUESTS = 10
 
 
 @attrs.frozen
@@ -31,7 +42,7 @@ class Inputs:
 
     problem: Problem
     prediction: frozenset[Request] | None
-    sequence: Input | None
+    sequence: Requests | None
     _opts: dict[object, int] = attrs.Factory(dict)
 
     def requests(self) -> list[Request]:
@@ -39,7 +50,7 @@ class Inputs:
             return list(self.sequence)
         return list(map(self.problem.normalize, self.problem.requests()))
 
-    def longest(self) -> Iterator[Input]:
+    def longest(self) -> Iterator[Requests]:
         """Yield inputs of which all others are prefixes."""
         if self.sequence is not None:
             yield self.sequence
@@ -48,10 +59,10 @@ class Inputs:
         else:
             yield from permutations(self.requests())
 
-    def _longest_in_order(self) -> Iterator[Input]:
+    def _longest_in_order(self) -> Iterator[Requests]:
         may_follow = backend_of(self.problem).may_follow
         requests = self.requests()
-        stack: list[Input] = [()]
+        stack: list[Requests] = [()]
         while stack:
             start = stack.pop()
             more = [request for request in requests if request not in start]
@@ -61,16 +72,68 @@ class Inputs:
             if not more:
                 yield start
 
-    def opt(self, requests: Input) -> int:
+    def opt(self, requests: Requests) -> int:
         key = frozenset(requests) if self.sequence is None else len(requests)
         if key not in self._opts:
             self._opts[key] = backend_of(self.problem).opt(RequestSet(self.problem, requests))
         return self._opts[key]
 
-    def is_predicted(self, requests: Input) -> bool:
+    def is_predicted(self, requests: Requests) -> bool:
         if self.prediction is None or len(requests) != len(self.prediction):
             return False
         return self.prediction == set(requests)
+
+    def ratios(self, algorithm: Algorithm) -> Iterator[tuple[Number, bool]]:
+        """Yield the ratio on each input, and whether that input is the predicted one."""
+        for sequence in self.longest():
+            instance = Instance(self.problem, self.prediction or (), sequence)
+            for length, profit in enumerate(_profit_after_each_move(algorithm, instance), 1):
+                prefix = sequence[:length]
+                opt = self.opt(prefix)
+                if opt != 0:
+                    yield tidy(Fraction(profit) / opt), self.is_predicted(prefix)
+
+
+def _profit_after_each_move(algorithm: Algorithm, instance: Instance) -> list[Number]:
+    expected: list[Number] = [0] * len(instance.requests)
+    for probability, game in all_games(Match(algorithm, instance)):
+        for step, move in enumerate(game.moves):
+            expected[step] += probability * move.profit
+    return expected
+
+
+def trade_off(run: Run, question: FrontierQuestion) -> TradeOff:
+    problem = run.problem
+    game = question.game
+    prediction = question.narrowing.prediction
+    if question.narrowing.max_requests is not None or question.deterministic:
+        raise AdvgameError("max_requests and deterministic are for the frontier of an OnlineProblem")
+    if game is None:
+        _check_size(problem)
+    elif prediction is None and game.prediction:
+        prediction = game.prediction
+
+    if prediction == "none":
+        prediction = ()
+    elif isinstance(prediction, str):
+        raise AdvgameError(
+            "for a frontier, list the predicted requests, as in '(0,2), (1,3)', or give no prediction"
+        )
+    predicted = None if prediction is None else frozenset(backend_of(problem).checked_set(prediction))
+    inputs = Inputs(problem, predicted, None if game is None else game.requests)
+    best = run.call(best_randomized, run.ship(inputs))
+
+    run.randomized = True
+    games = games_on(problem, "all inputs of ") if game is None else question.prefixes()
+    coverage = run.coverage(games, "by linear programming, confirmed in exact fractions")
+    return TradeOff(best, coverage.noting("inputs with OPT = 0 have no ratio"), inputs)
+
+
+def _check_size(problem: Problem) -> None:
+    backend = backend_of(problem)
+    limit = MAX_SORTED_REQUESTS if backend.is_ordered else MAX_REQUESTS
+    if backend.count() > limit:
+        raise LimitReached(f"{problem} has more than the {limit} requests whose orders can all be covered")
 
 
 def best_randomized(inputs: Inputs) -> Best:
@@ -81,7 +144,7 @@ def best_randomized(inputs: Inputs) -> Best:
     return best._replace(corners=program.corners(best.ratio))
 
 
-def _expected_profits(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+def _expected_profits(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Requests, Row]]:
     """Add the variables that describe an algorithm, and yield each input with E[ALG] in terms of them."""
     problem = inputs.problem
     if inputs.sequence is not None and isinstance(problem, IntervalScheduling) and not problem.revocable:
@@ -89,7 +152,9 @@ def _expected_profits(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[I
     return _profits_of_flows(program, inputs)
 
 
-def _profits_of_intervals(program: Program, problem: Problem, sequence: Input) -> Iterator[tuple[Input, Row]]:
+def _profits_of_intervals(
+    program: Program, problem: Problem, sequence: Requests
+) -> Iterator[tuple[Requests, Row]]:
     """Use one variable for each interval: the probability that it is accepted."""
     # Probabilities that add up to at most 1 over each point are a mixture of sets of disjoint intervals.
     accepted = {interval: program.variable() for interval in sequence}
@@ -107,13 +172,13 @@ def _profits_of_intervals(program: Program, problem: Problem, sequence: Input) -
         yield sequence[:length], profit_so_far
 
 
-def _profits_of_flows(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Input, Row]]:
+def _profits_of_flows(program: RatioProgram, inputs: Inputs) -> Iterator[tuple[Requests, Row]]:
     """Use one variable for each input, holding before its last request, and decision on that request."""
     universe = Universe(inputs.problem, inputs.requests())
     holdings = HoldingAutomaton(universe, MAX_HOLDINGS)
 
     # Inputs share the variables of their common prefix, so the algorithm cannot see the future.
-    flows: dict[Input, Flow] = {(): {0: [program.certain]}}
+    flows: dict[Requests, Flow] = {(): {0: [program.certain]}}
     for sequence in inputs.longest():
         for length in range(1, len(sequence) + 1):
             prefix = sequence[:length]

@@ -6,12 +6,11 @@ from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...claims.case_tree import Leaf
-from ...game.engine import score
 from ...game.measures import measure_name
 from ...game.problem import backend_of
 from ..problems.position import Accept, ConflictPosition
 from .certificate_checker import check_certificate
-from .certificates import Certificate, Node, Scores
+from .certificates import Scores, StrategyCertificate, StrategyNode
 
 if TYPE_CHECKING:
     from .minimax import Minimax
@@ -37,8 +36,8 @@ def quickest_win(minimax: Minimax, predictions: Sequence[int], budget: int) -> W
     return best
 
 
-def certificate_of(minimax: Minimax, win: Win, nodes: Sequence[Node]) -> Certificate:
-    return Certificate(
+def certificate_of(minimax: Minimax, win: Win, nodes: Sequence[StrategyNode]) -> StrategyCertificate:
+    return StrategyCertificate(
         problem=minimax.problem,
         prediction=tuple(minimax.universe.members(win.prediction)),
         claim=minimax.claim.text,
@@ -47,7 +46,7 @@ def certificate_of(minimax: Minimax, win: Win, nodes: Sequence[Node]) -> Certifi
     )
 
 
-def checked_strategy(minimax: Minimax, win: Win) -> tuple[list[Node], list[Leaf]]:
+def checked_strategy(minimax: Minimax, win: Win) -> tuple[list[StrategyNode], list[Leaf]]:
     """Write the winning strategy out, and have the independent checker accept it."""
     minimax.aim(win.prediction)
     writer = _Writer(minimax, win)
@@ -64,7 +63,7 @@ class _Writer:
     def __init__(self, minimax: Minimax, win: Win) -> None:
         self.minimax = minimax
         self.win = win
-        self.nodes: list[Node] = []
+        self.nodes: list[StrategyNode] = []
         self.numbers: dict[Hashable, int] = {}
 
     def number_of(self, shown: int, position: ConflictPosition) -> int:
@@ -73,18 +72,19 @@ class _Writer:
             # A node takes its number before its children do, so that the root is the first.
             number = len(self.nodes)
             self.numbers[key] = number
-            self.nodes.append(Node())
+            self.nodes.append(StrategyNode())
             self.nodes[number] = self.node(shown, position)
         return self.numbers[key]
 
-    def node(self, shown: int, position: ConflictPosition) -> Node:
+    def node(self, shown: int, position: ConflictPosition) -> StrategyNode:
         minimax = self.minimax
         universe = minimax.universe
         holding = minimax.holdings.number(position)
         index = minimax.next_request(shown, holding, self.win.requests)
         if index is None:
-            opt, eta = score(universe.as_set(self.win.prediction), universe.members(shown), minimax.measure)
-            return Node(scores=Scores(position.value, opt, eta))
+            prediction = universe.as_set(self.win.prediction)
+            opt, eta = backend_of(minimax.problem).score(prediction, universe.members(shown), minimax.measure)
+            return StrategyNode(scores=Scores(position.value, opt, eta))
 
         request = universe.requests[index]
         shown |= 1 << index
@@ -94,4 +94,4 @@ class _Writer:
             after.apply(request, option.answer)
             branches[option.answer] = self.number_of(shown, after)
         branches[None] = self.number_of(shown, position)
-        return Node(request, branches)
+        return StrategyNode(request, branches)

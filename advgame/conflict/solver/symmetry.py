@@ -10,12 +10,12 @@ import numpy
 
 from ...errors import LimitReached
 from ...game.problem import backend_of
+from ...util.values import Request
 from ..problems.disjoint_paths import DisjointPaths, is_star, terminals_of
 from ..problems.graph import GraphProblem, Vertex, graph_of
 from ..problems.independent_set import IndependentSet
 from ..problems.intervals import IntervalScheduling
 from ..problems.matching import is_complete
-from ..problems.sets import Request
 from ..problems.universe import Universe
 
 MAX_OF_ONE_SIZE = 4_000_000

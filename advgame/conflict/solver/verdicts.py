@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...claims.coverage import NOTHING, Coverage, Games
+from ...claims.coverage import NOTHING, Coverage, Games, every_deterministic_algorithm
 from ...claims.expression import Values
 from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import LimitReached
@@ -13,7 +13,7 @@ from ...search.questions import Narrowing
 from ...search.run import Run
 from ...search.solver import Decision, Solver
 from ...workers.payload import Payload
-from ..check.scope import Scope, every_deterministic_algorithm
+from ..check.scope import Scope
 from .players import SolvedAdversary, SolvedAlgorithm
 from .strategy import Win, certificate_of, checked_strategy, quickest_win
 

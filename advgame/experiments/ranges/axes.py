@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...errors import AdvgameError
-from ...formats.problems import FORMS
 from ...game.loading import read_value
+from ...game.problem import all_families
 from ...util.numbers import Number
 from ..grids import parts_of_problem
-from .table import Case, CheckTable
+from .table import CheckedCase, CheckTable
 
 
 class Axis(NamedTuple):
@@ -39,9 +39,9 @@ def axes_of(table: CheckTable) -> list[Axis]:
     return [axis for axis in candidates if any(len(line) > 1 for line in lines_along(table, axis).values())]
 
 
-def lines_along(table: CheckTable, axis: Axis) -> dict[Series, dict[Number, Case]]:
+def lines_along(table: CheckTable, axis: Axis) -> dict[Series, dict[Number, CheckedCase]]:
     """The cases that have a value on the axis, by their line and by that value."""
-    lines: dict[Series, dict[Number, Case]] = {}
+    lines: dict[Series, dict[Number, CheckedCase]] = {}
     for case in table.results:
         numbers = _numbers_of_problem(case.problem) if axis.of_problem else case.parameters
         if axis.name in numbers:
@@ -49,7 +49,7 @@ def lines_along(table: CheckTable, axis: Axis) -> dict[Series, dict[Number, Case
     return lines
 
 
-def _series_of(case: Case, axis: Axis) -> Series:
+def _series_of(case: CheckedCase, axis: Axis) -> Series:
     if not axis.of_problem:
         return Series(_without(axis.name, case.algorithm), case.problem)
 
@@ -68,7 +68,8 @@ def _without(key: str, name: str) -> str:
 
 def _name_of_size(kind: str) -> str:
     """The letter that the problem's form has for its size, as m for path:M."""
-    letter = re.search(r":([A-Z])\b", FORMS.get(kind, ""))
+    family = all_families().get(kind)
+    letter = family and re.search(r":([A-Z])\b", family.form)
     return letter[1].lower() if letter else "size"
 
 

@@ -20,12 +20,12 @@ from ...workers.tasks import Outcome, Task
 from ..entrants import Entrant, Players, check_task, claim_for_any, enter
 from ..grids import MAX_GRID
 from ..limits import Fault, Limits, fault_of_task
-from .table import Case, CheckTable
+from .table import CheckedCase, CheckTable
 
 _MAX_WORKERS_OF_A_CASE = 8
 
 
-class Setting(NamedTuple):
+class CaseSetting(NamedTuple):
     """A problem's name, and the check's arguments on it. All but the problem and its requests are shared."""
 
     name: str
@@ -35,7 +35,9 @@ class Setting(NamedTuple):
 class Cases:
     """The cases of one question. Making them loads the algorithms, and refuses a claim that suits none."""
 
-    def __init__(self, check: Callable[..., Any], algorithms: Players, settings: Sequence[Setting]) -> None:
+    def __init__(
+        self, check: Callable[..., Any], algorithms: Players, settings: Sequence[CaseSetting]
+    ) -> None:
         shared = settings[0].arguments
         self.check = check
         self.claim = shared.get("claim")
@@ -102,9 +104,9 @@ def _raise_common_mistake(outcomes: Sequence[Outcome]) -> None:
         raise errors[0]
 
 
-def _case(entrant: Entrant, setting: Setting, outcome: Outcome | None) -> Case:
+def _case(entrant: Entrant, setting: CaseSetting, outcome: Outcome | None) -> CheckedCase:
     numbers = {name: value for name, value in entrant.parameters.items() if value is not None}
-    case = Case(algorithm=entrant.name, problem=setting.name, parameters=numbers)
+    case = CheckedCase(algorithm=entrant.name, problem=setting.name, parameters=numbers)
     if outcome is not None and outcome.status == "ok":
         return attrs.evolve(case, result=outcome.value)
 

@@ -20,7 +20,7 @@ FOUND = "ok"  # the status of a worst case, which has no claim that could hold
 
 
 @attrs.frozen(kw_only=True)
-class Case:
+class CheckedCase:
     """One algorithm on one problem.
 
     Attributes:
@@ -60,14 +60,14 @@ class Case:
         return self.result.reason if isinstance(self.result, Verdict) else self.fault
 
 
-def game_of_case(case: Case) -> Counterexample | None:
+def game_of_case(case: CheckedCase) -> Counterexample | None:
     """The counterexample, the tight game or the worst game."""
     if isinstance(case.result, Verdict):
         return case.result.counterexample or case.result.tight
     return None if case.result is None else case.result.witness
 
 
-def is_about_model(case: Case) -> bool:
+def is_about_model(case: CheckedCase) -> bool:
     return isinstance(case.result, Verdict) and case.result.method == "model" and case.status != REFUTED
 
 
@@ -84,7 +84,7 @@ class CheckTable(Displayed):
 
     claim: str | None
     free: str | None
-    results: tuple[Case, ...]
+    results: tuple[CheckedCase, ...]
 
     @property
     def status(self) -> str:
@@ -101,7 +101,7 @@ class CheckTable(Displayed):
     def __len__(self) -> int:
         return len(self.results)
 
-    def __iter__(self) -> Iterator[Case]:
+    def __iter__(self) -> Iterator[CheckedCase]:
         return iter(self.results)
 
     def __repr__(self) -> str:
@@ -144,7 +144,7 @@ def value_columns(table: CheckTable) -> dict[str, str]:
     return columns
 
 
-def value_of(case: Case, name: str) -> Any:
+def value_of(case: CheckedCase, name: str) -> Any:
     return getattr(case.result, name, None)
 
 
@@ -158,6 +158,6 @@ def short_form(table: CheckTable) -> tuple[list[str], list[list[str]]]:
     return ["algorithm", "problem", "status", *columns.values()], rows
 
 
-def _texts(case: Case, names: Sequence[str]) -> list[str]:
+def _texts(case: CheckedCase, names: Sequence[str]) -> list[str]:
     values = [value_of(case, name) for name in names]
     return ["" if value is None else str(value) for value in values]

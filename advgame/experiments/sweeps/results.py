@@ -43,7 +43,7 @@ def levels_of(seeds: Sequence[int], kinds: Sequence[str], steps: int, n: int) ->
     return [Level(seed, kind, d) for seed in seeds for kind in kinds for d in distances]
 
 
-class Played(NamedTuple):
+class SweptGames(NamedTuple):
     """An algorithm's game at one level. If its worker was ``lost``, the later levels are not played."""
 
     alg: int | None
@@ -107,18 +107,20 @@ class SweepStore(Database):
         rows = self._rows("SELECT level, opt, eta FROM levels WHERE trace = ?", trace)
         return {_level_of(level): Optima(int(opt), int(eta)) for level, opt, eta in rows}
 
-    def add_games(self, algorithm: int, games: Iterable[tuple[Level, Played]]) -> None:
+    def add_games(self, algorithm: int, games: Iterable[tuple[Level, SweptGames]]) -> None:
         rows = []
         for level, game in games:
             alg = None if game.alg is None else str(game.alg)
             rows.append((algorithm, _text_of(level), alg, game.status, game.reason, game.lost))
         self._write("INSERT OR REPLACE INTO games VALUES (?, ?, ?, ?, ?, ?)", rows)
 
-    def games(self, algorithm: int) -> dict[Level, Played]:
+    def games(self, algorithm: int) -> dict[Level, SweptGames]:
         games = {}
         query = "SELECT level, alg, status, reason, lost FROM games WHERE algorithm = ?"
         for level, alg, status, reason, lost in self._rows(query, algorithm):
-            games[_level_of(level)] = Played(None if alg is None else int(alg), status, reason, bool(lost))
+            games[_level_of(level)] = SweptGames(
+                None if alg is None else int(alg), status, reason, bool(lost)
+            )
         return games
 
 
@@ -242,7 +244,7 @@ class StoredSweep:
         write_text(path, latex_table(header, level_means(self.rows, self.algorithms)))
 
 
-def _with_later_levels(games: dict[Level, Played], levels: Sequence[Level]) -> dict[Level, Played]:
+def _with_later_levels(games: dict[Level, SweptGames], levels: Sequence[Level]) -> dict[Level, SweptGames]:
     """Levels after a lost one share its fault, even if another worker had time to play some of them."""
     for position, level in enumerate(levels):
         if level in games and games[level].lost:

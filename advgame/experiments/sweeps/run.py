@@ -35,10 +35,10 @@ from .results import (
     FILE_NAME,
     Level,
     Optima,
-    Played,
     StoredSweep,
     Sweep,
     SweepStore,
+    SweptGames,
     levels_of,
     statistics_of,
 )
@@ -235,7 +235,7 @@ class Sweeper:
         for chunk, scores in zip(chunks, score(list(rules.values()), chunks), strict=True):
             self.store.add_optima(self.trace, zip(chunk, (scored.optima for scored in scores), strict=True))
             for position, algorithm in enumerate(rules):
-                games = (Played(scored.profits[position]) for scored in scores)
+                games = (SweptGames(scored.profits[position]) for scored in scores)
                 self.store.add_games(algorithm, zip(chunk, games, strict=True))
 
             done += len(chunk)
@@ -262,7 +262,7 @@ class Sweeper:
     def play_by_engine(self, algorithm: int, entrant: Entrant, *, forks: bool) -> bool:
         """Whether it is done, or needs ``forks``. After a hang or a crash, no later level is played."""
         if entrant.fault is not None:
-            broken = Played(None, entrant.fault.status, entrant.fault.reason, lost=True)
+            broken = SweptGames(None, entrant.fault.status, entrant.fault.reason, lost=True)
             self.store.add_games(algorithm, [(self.levels[0], broken)])
             return True
 
@@ -284,10 +284,10 @@ class Sweeper:
         for outcome in self.limits.outcomes(tasks()):
             level = self.levels[outcome.key]
             self.store.watch(algorithm, outcome.read)
-            played: Played | None = outcome.value
+            played: SweptGames | None = outcome.value
             if outcome.status != "ok":
                 fault = fault_of_task(outcome, f"at d = {level.d}")
-                played = Played(None, fault.status, fault.reason, lost=True)
+                played = SweptGames(None, fault.status, fault.reason, lost=True)
                 lost.append(outcome.key)
             if played is None:
                 return False
@@ -314,7 +314,7 @@ def _score_levels(jobs: Payload, rules: Sequence[str], levels: Sequence[Level]) 
     return scores
 
 
-def _play_level(jobs: Payload, algorithm: Payload, level: Level, forks: bool) -> Played | None:
+def _play_level(jobs: Payload, algorithm: Payload, level: Level, forks: bool) -> SweptGames | None:
     """Runs in a worker. It returns None if the level must be played with ``forks``, in another process."""
     with off_the_clock():
         _, problem = jobs.open()
@@ -322,12 +322,12 @@ def _play_level(jobs: Payload, algorithm: Payload, level: Level, forks: bool) ->
     template = load(algorithm, Algorithm)
     seed = game_seed(*level)
 
-    def game() -> Played:
+    def game() -> SweptGames:
         try:
-            return Played(seeded(seed, lambda: play(template, instance, seed=seed)).alg)
+            return SweptGames(seeded(seed, lambda: play(template, instance, seed=seed)).alg)
         except AdvgameError as error:
             fault = fault_of(error)
-            return Played(None, fault.status, fault.reason)
+            return SweptGames(None, fault.status, fault.reason)
 
     isolation = Isolation(forks=forks)
     try:

@@ -23,16 +23,15 @@ from ...conflict.check.scope import Scope
 from ...conflict.check.subject import Subject
 from ...conflict.problems.intervals import IntervalScheduling
 from ...conflict.problems.problem import Problem
-from ...conflict.serialization import labels_from_data
 from ...errors import AdvgameError
 from ...formats.problems import parse_problem
 from ...game.instance import Instance
 from ...game.measures import Measure
 from ...game.players import Algorithm, parameter_values
-from ...game.problem import backend_of
-from ...online.moves import action_key
-from ...online.problem import OnlineProblem, check_any_problem
+from ...game.problem import AnyProblem, backend_of, check_any_problem
 from ...util.limits import Progress, seconds_of
+from ...util.values import action_key, labels_from_data
+from ...workers.ownership import is_advgames
 from ...workers.payload import Payload
 from ...workers.system import UNIX
 from ...workers.tasks import Outcome, Task
@@ -53,14 +52,14 @@ class Exam:
     """What each algorithm is checked against. ``timeout`` is for one algorithm."""
 
     claim: str
-    problem: Problem | OnlineProblem
+    problem: AnyProblem
     timeout: float
 
     @classmethod
     def of(
         cls,
         claim: str | None,
-        on: Problem | OnlineProblem | str | None,
+        on: AnyProblem | str | None,
         timeout: float | None,
         limits: Limits,
     ) -> Exam:
@@ -194,14 +193,12 @@ class Grader:
         problem = self.exam.problem
         with contextlib.suppress(AdvgameError, ValueError):
             played = instance_in(record)
-            is_builtin = type(problem).__module__.startswith("advgame.")
+            is_builtin = is_advgames(type(problem).__module__)
             if is_builtin and str(played.problem) != str(problem):
                 return None
-            predicted = (
-                played.prediction if isinstance(played.problem, OnlineProblem) else list(played.prediction)
-            )
+            predicted = backend_of(played.problem).plain_prediction(played.prediction)
             instance = Instance(problem, predicted, played.requests)
-            if isinstance(problem, OnlineProblem) or not is_builtin:
+            if not (is_builtin and backend_of(problem).predicts_requests):
                 _by_positions(instance)  # It raises unless the problem lists all of this.
             return instance
         return None
@@ -312,9 +309,7 @@ def _inputs_of(suspect: _Suspect) -> Iterator[Instance]:
     yield played
     if row.status != "ok":
         problem = played.problem
-        for request in (
-            backend_of(problem).arrivals() if isinstance(problem, OnlineProblem) else problem.requests()
-        ):
+        for request in backend_of(problem).arrivals():
             with contextlib.suppress(AdvgameError):
                 yield Instance(problem, played.prediction, [*played.requests, request])
 
@@ -332,7 +327,7 @@ def _with_counterexample(grade: Grade, found: Counterexample, template: Algorith
     except AdvgameError:  # JSON cannot hold the requests
         return attrs.evolve(grade, instance=_by_positions(found))
     instance = {"prediction": document["prediction"], "requests": document["requests"]}
-    if isinstance(found.problem, OnlineProblem):  # its values may be of any class
+    if not backend_of(found.problem).predicts_requests:  # its values may be of any class
         instance = _by_positions(found)
     code, imports = expression_of(template)
     return attrs.evolve(grade, instance=instance, counterexample=document, maker=(code, list(imports)))
@@ -355,31 +350,28 @@ def _not_loaded(fault: Fault) -> Grade:
 
 
 def _by_positions(found: Instance) -> dict[str, Any]:
-    if isinstance(found.problem, OnlineProblem):
-        backend = backend_of(found.problem)
-        arrivals = list(backend.arrivals())
+    backend = backend_of(found.problem)
+    arrivals = list(backend.arrivals())
+    requests = [arrivals.index(arrival) for arrival in found.requests]
+    if backend.predicts_requests:
         return {
-            "prediction": indexOf(map(action_key, backend.predictions()), action_key(found.prediction)),
-            "requests": [arrivals.index(arrival) for arrival in found.requests],
+            "prediction": list(map(arrivals.index, found.prediction)),
+            "requests": requests,
+            "positions": True,
         }
-
-    requests = list(found.problem.requests())
-    return {
-        "prediction": [requests.index(request) for request in found.prediction],
-        "requests": [requests.index(request) for request in found.requests],
-        "positions": True,
-    }
+    number = indexOf(map(action_key, backend.predictions()), action_key(found.prediction))
+    return {"prediction": number, "requests": requests}
 
 
-def _instance_from_data(data: Mapping[str, Any], problem: Problem | OnlineProblem) -> Instance:
-    if isinstance(problem, OnlineProblem):
-        backend = backend_of(problem)
-        arrivals = list(backend.arrivals())
-        predicted = next(itertools.islice(backend.predictions(), data["prediction"], None))
-        return Instance(problem, predicted, [arrivals[position] for position in data["requests"]])
-
-    if not data.get("positions"):
+def _instance_from_data(data: Mapping[str, Any], problem: AnyProblem) -> Instance:
+    backend = backend_of(problem)
+    if backend.predicts_requests and not data.get("positions"):
         return Instance(problem, labels_from_data(data["prediction"]), labels_from_data(data["requests"]))
-    requests = list(problem.requests())
-    prediction = [requests[position] for position in data["prediction"]]
-    return Instance(problem, prediction, [requests[position] for position in data["requests"]])
+
+    arrivals = list(backend.arrivals())
+    requests = [arrivals[position] for position in data["requests"]]
+    if backend.predicts_requests:
+        return Instance(problem, [arrivals[position] for position in data["prediction"]], requests)
+    return Instance(
+        problem, next(itertools.islice(backend.predictions(), data["prediction"], None)), requests
+    )

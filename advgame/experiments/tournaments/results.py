@@ -10,21 +10,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import attrs
 
-from ...conflict.problems.position import Accept
-from ...conflict.serialization import labels_from_data
 from ...display import Displayed
 from ...errors import AdvgameError, Discrepancy
 from ...formats.exports import latex, latex_table, write_csv
 from ...game.loading import load_measure
 from ...game.measures import MEASURES, MeasureLike, eta
+from ...game.problem import backend_of
 from ...game.record import Game
 from ...game.transcript import play_answers
-from ...online.problem import OnlineProblem
-from ...online.serialization import value_from_data
 from ...util.documents import plain, reading
 from ...util.files import PathLike, as_path, write_text, writing
 from .standings import Standing, Tally, ranked
-from .store import FILE_NAME, Record, Row, Store, numbers
+from .store import FILE_NAME, Row, Store, numbers
 from .stored_run import GradeRow, Grading, StoredRun, instance_in
 
 if TYPE_CHECKING:
@@ -131,10 +128,7 @@ class Results(Displayed):
 
         with reading(f"game {row.game} of {self._run.store.path}"):
             instance = instance_in(record)
-            if isinstance(instance.problem, OnlineProblem):
-                answers = value_from_data(json.loads(record.decisions))
-            else:
-                answers = _answers_in(record)
+            answers = backend_of(instance.problem).answers_in(record.decisions)
             measure = load_measure(error) if error else MEASURES.get(self._run.error, eta)
             played = play_answers(instance, answers, measure, (row.algorithm, row.adversary))
 
@@ -177,20 +171,6 @@ def run_of(results: Results) -> StoredRun:
     """What lies behind the results: single games with their moves, and the stored grades."""
     run: StoredRun = vars(results)["_run"]
     return run
-
-
-def _answers_in(record: Record) -> list[bool | Accept]:
-    """Decisions are stored as digits, or as JSON if they have routes or revocations."""
-    if not record.decisions.startswith("["):
-        return [digit == "1" for digit in record.decisions]
-
-    answers: list[bool | Accept] = []
-    for accepted, route, revoked in json.loads(record.decisions):
-        if accepted:
-            answers.append(Accept(route=value_from_data(route), revoke=labels_from_data(revoked)))
-        else:
-            answers.append(False)
-    return answers
 
 
 def grades_to_csv(results: Results, path: PathLike) -> None:

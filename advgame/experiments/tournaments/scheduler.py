@@ -19,15 +19,15 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...conflict.problems.sets import Request
 from ...game.players import Algorithm
 from ...util.limits import Progress
+from ...util.values import Request
 from ...workers.payload import Payload
 from ...workers.tasks import Outcome, Task, Workers
 from ..entrants import Entrant, entrant_of
 from ..limits import Fault, Limits, fault_of_task
 from ..packing import Packed
-from .store import ANY, NOT_PLAYED, RAN_OUT, Pair, Record, Store
+from .store import ANY, NOT_PLAYED, RAN_OUT, Pair, Store, StoredRecord
 from .worker import Batch, Played, play_batch
 
 
@@ -261,7 +261,7 @@ class Scheduler:
         # A game that was given up may have been played meanwhile, by luck of timing. That must not show.
         for pair, role in plan.quitters.items():
             reason = f"not played: the {role} ran out of time in {self.settings.give_up_after} games in a row"
-            record = Record("timeout", reason, role, overrun=NOT_PLAYED)
+            record = StoredRecord("timeout", reason, role, overrun=NOT_PLAYED)
             for chunk in _chunks(range(plan.stops[pair], self.settings.repetitions)):
                 self.store.add(
                     ((*self.line_up.stored(pair), repetition, *record) for repetition in chunk), {}
@@ -309,7 +309,7 @@ class Scheduler:
                 if fault is None:
                     yield from games
                 else:
-                    record = Record(fault.status, fault.reason, fault.culprit, details=fault.details)
+                    record = StoredRecord(fault.status, fault.reason, fault.culprit, details=fault.details)
                     self._save(algorithm, games, [record] * len(games), {})
 
     def _submit_from(self, queue: GameQueue, pool: Workers) -> bool:
@@ -374,7 +374,7 @@ class Scheduler:
             self._save(queue.algorithm, batch, [self._lost(pairs[0], outcome)], {})
             queue.batch_size = 1
 
-    def _lost(self, pair: Pair, outcome: Outcome) -> Record:
+    def _lost(self, pair: Pair, outcome: Outcome) -> StoredRecord:
         """The record of a game whose worker gave no answer."""
         fault = fault_of_task(outcome, "during the game")
         ran_out = outcome.status == "timeout"
@@ -383,7 +383,7 @@ class Scheduler:
             side: Side = blamed(pair, culprit)
             self._on_hold[side.role].add(side.position)
         overrun = RAN_OUT if ran_out else ""
-        return Record(fault.status, fault.reason, culprit, details=fault.details, overrun=overrun)
+        return StoredRecord(fault.status, fault.reason, culprit, details=fault.details, overrun=overrun)
 
     def _culprit(self, pair: Pair, *, ran_out: bool) -> str:
         algorithm = self.line_up.algorithms[pair.algorithm]

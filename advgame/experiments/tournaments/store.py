@@ -14,7 +14,7 @@ from ..database import READS_TABLE, Database
 
 FILE_NAME = "results.sqlite"
 
-# The values of Record.overrun.
+# The values of StoredRecord.overrun.
 RAN_OUT = "ran out"
 NOT_PLAYED = "not played"
 
@@ -38,7 +38,7 @@ CREATE TABLE warnings (player INTEGER PRIMARY KEY, warning TEXT NOT NULL);
 """
 
 
-class Record(NamedTuple):
+class StoredRecord(NamedTuple):
     """What is stored of one game, in the order of the columns. Numbers are exact, as text."""
 
     status: str
@@ -64,8 +64,8 @@ class Pair(NamedTuple):
     adversary: int
 
 
-_SUMMARY = ", ".join(Record._fields[: Record._fields.index("problem")])
-_FIELDS_OF_VERSION_1 = Record._fields[: Record._fields.index("details")]
+_SUMMARY = ", ".join(StoredRecord._fields[: StoredRecord._fields.index("problem")])
+_FIELDS_OF_VERSION_1 = StoredRecord._fields[: StoredRecord._fields.index("details")]
 _OF_PAIR = "FROM games WHERE algorithm = ? AND adversary = ? AND repetition >= ? AND repetition < ?"
 
 
@@ -78,7 +78,7 @@ class Store(Database):
 
     def add(self, rows: Iterable[Sequence[Any]], texts: Mapping[str, str]) -> None:
         """Store games, each a pair, a repetition and a record in one row, with the texts that they name."""
-        columns = len(Pair._fields) + 1 + len(Record._fields)
+        columns = len(Pair._fields) + 1 + len(StoredRecord._fields)
         with self._errors(), self._db:
             for digest, text in texts.items():
                 if not self._value("SELECT 1 FROM texts WHERE digest = ?", digest):
@@ -118,23 +118,23 @@ class Store(Database):
             culprits.setdefault(Pair(algorithm, adversary), {})[repetition] = culprit
         return culprits
 
-    def games(self, pair: Pair, repetitions: int) -> Iterator[tuple[int, Record]]:
+    def games(self, pair: Pair, repetitions: int) -> Iterator[tuple[int, StoredRecord]]:
         """The repetition and the record of each game, without its moves."""
         query = f"SELECT repetition, {_SUMMARY} {_OF_PAIR} ORDER BY repetition"
         for repetition, *summary in self._rows(query, *pair, 0, repetitions):
-            yield repetition, Record(*summary)
+            yield repetition, StoredRecord(*summary)
 
-    def distinct_games(self, pair: Pair, repetitions: int) -> Iterator[tuple[int, Record, int]]:
+    def distinct_games(self, pair: Pair, repetitions: int) -> Iterator[tuple[int, StoredRecord, int]]:
         """Like ``games``, with equal results merged: the first repetition, the record and the count."""
         query = f"SELECT MIN(repetition), COUNT(*), {_SUMMARY} {_OF_PAIR} GROUP BY {_SUMMARY} ORDER BY 1"
         for repetition, count, *summary in self._rows(query, *pair, 0, repetitions):
-            yield repetition, Record(*summary), count
+            yield repetition, StoredRecord(*summary), count
 
-    def record(self, pair: Pair, repetition: int) -> Record | None:
+    def record(self, pair: Pair, repetition: int) -> StoredRecord | None:
         """All that is stored of one game."""
-        fields = _FIELDS_OF_VERSION_1 if self.version == 1 else Record._fields
+        fields = _FIELDS_OF_VERSION_1 if self.version == 1 else StoredRecord._fields
         for row in self._rows(f"SELECT {', '.join(fields)} {_OF_PAIR}", *pair, repetition, repetition + 1):
-            record = Record(*row)
+            record = StoredRecord(*row)
             return record._replace(
                 problem=self._text(record.problem),
                 input=self._text(record.input),

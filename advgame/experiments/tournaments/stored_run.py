@@ -11,16 +11,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import attrs
 
 from ...claims.verdict import verdict_from_data
-from ...conflict.serialization import labels_from_data, problem_from_data
 from ...errors import AdvgameError
 from ...game.instance import Instance
 from ...game.measures import MEASURES, Measure
-from ...online.problem import OnlineProblem
-from ...online.serialization import is_general_data, value_from_data
+from ...game.problem import problem_from_data
 from ...util.documents import reading
 from ...util.numbers import Number, quotient, whole
+from ...util.values import value_from_data
 from ..isolation import game_seed
-from .store import COSTS, DistinctGame, Pair, Record, Row, Store, meets_adaptive_adversary, numbers
+from .store import COSTS, DistinctGame, Pair, Row, Store, StoredRecord, meets_adaptive_adversary, numbers
 
 if TYPE_CHECKING:
     from ...claims.verdict import Verdict
@@ -149,7 +148,7 @@ class StoredRun:
         for repetition, record, times in self.store.distinct_games(self._stored(pair), self.repetitions):
             yield DistinctGame(self._row(pair, repetition, record), times, bool(record.sampled))
 
-    def find(self, game: int | Row) -> tuple[Row, Record]:
+    def find(self, game: int | Row) -> tuple[Row, StoredRecord]:
         """A game by its number, with all that is stored of it."""
         planned = len(self.algorithms) * len(self.adversaries) * self.repetitions
         number = whole(game.game if isinstance(game, Row) else game, "the number of the game", 1, planned)
@@ -220,7 +219,7 @@ class StoredRun:
             if record is not None and record.problem:
                 with reading(self.store.path):
                     problem: dict[str, Any] = json.loads(record.problem)
-                if is_general_data(problem) or set(problem.get("profits", ())) - {1}:
+                if "revocable" not in problem or set(problem.get("profits", ())) - {1}:
                     return "other"
                 return str(problem.get("weight", "unit"))
         return "unit"
@@ -228,7 +227,7 @@ class StoredRun:
     def _stored(self, pair: Pair) -> Pair:
         return Pair(self._algorithm_ids[pair.algorithm], self._adversary_ids[pair.adversary])
 
-    def _row(self, pair: Pair, repetition: int, record: Record) -> Row:
+    def _row(self, pair: Pair, repetition: int, record: StoredRecord) -> Row:
         bound = "" if meets_adaptive_adversary(record.randomized, record.adaptivity) else record.bound
         pair_number = pair.algorithm * len(self.adversaries) + pair.adversary
         return Row(
@@ -263,12 +262,9 @@ def pages_of(algorithms: Iterable[str]) -> dict[str, str]:
     return pages
 
 
-def instance_in(record: Record) -> Instance:
+def instance_in(record: StoredRecord) -> Instance:
     problem = problem_from_data(json.loads(record.problem))
-    given = json.loads(record.input)
-    if isinstance(problem, OnlineProblem):
-        return Instance(problem, *value_from_data(given))
-    return Instance(problem, *map(labels_from_data, given))
+    return Instance(problem, *value_from_data(json.loads(record.input)))
 
 
 class _NumericColumns(NamedTuple):

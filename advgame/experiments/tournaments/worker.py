@@ -3,35 +3,30 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...conflict.problems.problem import Problem
-from ...conflict.problems.sets import members_of
-from ...conflict.serialization import label_to_data, problem_to_data
 from ...errors import AdvgameError
 from ...game.coins import Coins, NotEnumerable, Script, ScriptedCoins, coins_used, every_outcome
 from ...game.engine import Match, seeded_coins
 from ...game.measures import eta
 from ...game.players import Adversary, Algorithm
-from ...game.problem import backend_of
-from ...game.record import Game, OnlineGame, decisions_of, revocations_of
-from ...online.serialization import Input, played_problem_to_data, value_to_data
+from ...game.problem import Input, backend_of
+from ...game.record import Game
 from ...util.numbers import Number, tidy
+from ...util.values import compact_json
 from ...workers.child import heartbeat
 from ...workers.payload import Payload
 from ..isolation import Isolation, KeepsState, game_seed, has_drawn, reseed, seeded
 from ..limits import fault_of
 from ..packing import load
-from .store import COSTS, Record
+from .store import COSTS, StoredRecord
 
 SLICE_SECONDS = 0.25
 _INLINE = 400  # characters; longer texts are stored once, under their digest
-
-_to_json = json.JSONEncoder(separators=(",", ":"), default=label_to_data, check_circular=False).encode
 
 
 class Batch(NamedTuple):
@@ -133,7 +128,7 @@ class PairRunner:
         self._fixed_expectation: _Expected | None = None
         self._bounds: dict[object, str] = {}
 
-    def play(self, seed: int) -> Record:
+    def play(self, seed: int) -> StoredRecord:
         if self.trusted:
             return self._play(seed, self._expectation)
         if not self.isolation.forks:
@@ -145,8 +140,8 @@ class PairRunner:
             record = self._play_in_a_fork(seed, self._expectation(seed))
         return record
 
-    def _play_in_a_fork(self, seed: int, expected: _Expected) -> Record:
-        def play() -> tuple[Record, dict[str, str]]:
+    def _play_in_a_fork(self, seed: int, expected: _Expected) -> StoredRecord:
+        def play() -> tuple[StoredRecord, dict[str, str]]:
             reseed(seed)
             return self._play(seed, lambda _: expected), self.texts
 
@@ -161,7 +156,7 @@ class PairRunner:
         finally:
             self.isolation.after_game()
 
-    def _play(self, seed: int, expectation: Callable[[int], _Expected]) -> Record:
+    def _play(self, seed: int, expectation: Callable[[int], _Expected]) -> StoredRecord:
         algorithm_coins, adversary_coins = seeded_coins(seed)
         try:
             game = self._run(algorithm_coins, adversary_coins, seed)
@@ -178,7 +173,7 @@ class PairRunner:
             scores += COSTS
 
         transcript = self._transcript(game)
-        return Record(
+        return StoredRecord(
             status="ok",
             reason=reason,
             scores=scores,
@@ -237,7 +232,7 @@ class PairRunner:
             return ""
 
         problem = game.problem
-        setting = str(problem) if isinstance(game, OnlineGame) else (problem.weight, problem.m)
+        setting = problem if backend_of(problem).is_builtin else str(problem)
         key = type(problem), setting, game.opt, game.eta, expected
         if key not in self._bounds:
             opt: Number = game.opt
@@ -251,10 +246,10 @@ class PairRunner:
                 self._bounds[key] = ""
         return self._bounds[key]
 
-    def _faulted(self, error: AdvgameError) -> Record:
+    def _faulted(self, error: AdvgameError) -> StoredRecord:
         """The record has the moves before the fault, if there were any."""
         fault = fault_of(error)
-        record = Record(fault.status, fault.reason, fault.culprit, details=self._stored(fault.details))
+        record = StoredRecord(fault.status, fault.reason, fault.culprit, details=self._stored(fault.details))
         if fault.status == "n/a" or self.match.so_far is None:
             return record
         try:
@@ -264,40 +259,18 @@ class PairRunner:
         return record._replace(adaptivity=game.adaptivity, **self._transcript(game)._asdict())
 
     def _transcript(self, game: Game) -> _Transcript:
-        if isinstance(game, OnlineGame):
-            return self._general_transcript(game)
-
         problem = game.problem
         backend = backend_of(problem)
         try:
-            # A user's own problem is stored as a table of the requests of one game, so it is never reused.
+            # A user's own problem is stored as a table for one game, so it is never reused.
             if not (backend.is_builtin and (problem is self._problem or problem == self._problem)):
-                data = problem_to_data(problem, [*game.prediction, *game.requests])
-                self._problem_text = self._stored(_to_json(data))
+                data = backend.problem_to_data([Input(game.prediction, game.requests)], game)
+                self._problem_text = self._stored(compact_json(data))
                 self._problem = problem
-
-            if revocations_of(game) or backend.has_choice_of_routes:
-                decisions = _to_json(
-                    [(move.accepted, move.route, move.revoked) for move in decisions_of(game)]
-                )
-            else:
-                held = members_of(game.accepted)
-                decisions = "".join(["1" if request in held else "0" for request in game.requests])
-
-            given = self._stored(_to_json((list(members_of(game.prediction)), game.requests)))
+            given, decisions = backend.compact(game)
         except AdvgameError:
             return _Transcript()
-        return _Transcript(self._problem_text, given, decisions)
-
-    def _general_transcript(self, game: OnlineGame) -> _Transcript:
-        played = Input(game.prediction, game.requests)
-        try:
-            problem = played_problem_to_data(game.problem, [played], game.actions)
-        except AdvgameError:
-            return _Transcript()
-        given = _to_json(value_to_data(played))
-        decisions = _to_json(value_to_data(game.actions))
-        return _Transcript(self._stored(_to_json(problem)), self._stored(given), decisions)
+        return _Transcript(self._problem_text, self._stored(given), decisions)
 
     def _stored(self, text: str) -> str:
         if len(text) <= _INLINE:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 
 import attrs
 
-from .base import BuiltIn, Move, subsets, within
+from .base import Move, NamedProblem, subsets, within
 
 
 @attrs.frozen(slots=False, repr=False)
-class Bipartite(BuiltIn):
+class Bipartite(NamedProblem):
     """Matching in which vertices arrive with their neighbours among N waiting ones.
 
     A request is a set of neighbours, the state is the set of those taken, and the action is one or None.

@@ -11,17 +11,17 @@ from typing import Any
 
 import attrs
 
-from ...conflict.problems.problem import check_flag
 from ...errors import AdvgameError, clip
 from ...game.problem import backend_of
+from ...util.numbers import check_flag
 from ..backend import OnlineBackend
-from .base import READ, BuiltIn, BuiltInBackend, Move, subsets, within
+from .base import READ, Move, NamedBackend, NamedProblem, subsets, within
 
 Interval = tuple[int, int]
 
 
 @attrs.frozen(slots=False, repr=False)
-class Machines(BuiltIn):
+class Machines(NamedProblem):
     """Intervals of a path with M edges, on k machines. The prediction is a set of intervals.
 
     The state has the busy slots of each machine, and the action is a machine or False. The error is OPT of
@@ -77,7 +77,7 @@ def _most_intervals(intervals: Iterable[Interval], machines: int) -> int:
     return count
 
 
-class _IntervalsBackend(BuiltInBackend):
+class _IntervalsBackend(NamedBackend):
     @property
     def has_own_opt(self) -> bool:
         return True
@@ -93,7 +93,7 @@ class _MachinesBackend(_IntervalsBackend):
 
 
 @attrs.frozen(slots=False, repr=False)
-class Bits(BuiltIn):
+class Bits(NamedProblem):
     """Intervals of a path with M edges, each with a bit that says whether it belongs to an optimum.
 
     The state is the set of held intervals. With revocation, the action "replace" gives up those in the way.

@@ -11,11 +11,12 @@ from typing import Any
 import attrs
 
 from ...errors import AdvgameError, clip
-from ...game.problem import Action, Request, backend_of
+from ...game.problem import backend_of
+from ...util.values import Action, Request
 from ..backend import OnlineBackend
 from ..moves import Option, State
 from ..position import Effect, OnlinePosition
-from .base import BuiltIn, BuiltInBackend, Move, within
+from .base import Move, NamedBackend, NamedProblem, within
 
 MAX_PAGES = 2**64
 # Up to this size a copy of the cache costs little, and searches want each state as a value anyway.
@@ -23,7 +24,7 @@ _SMALL_CACHE = 32
 
 
 @attrs.frozen(slots=False, repr=False)
-class Paging(BuiltIn):
+class Paging(NamedProblem):
     """Keep K of N pages in a cache, and pay 1 for each miss. A hint says in how many steps its page returns.
 
     The state is the set of cached pages, and the action is the page to evict, or None. The cache starts with
@@ -158,7 +159,7 @@ class _LargeCache(OnlinePosition):
         return Effect(evicted, 1)
 
 
-class _PagingBackend(BuiltInBackend):
+class _PagingBackend(NamedBackend):
     def start_position(self) -> OnlinePosition:
         return OnlinePosition(self) if self.problem.k <= _SMALL_CACHE else _LargeCache(self)
 

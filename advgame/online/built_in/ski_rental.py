@@ -10,11 +10,11 @@ import attrs
 
 from ...util.numbers import whole
 from ..backend import OnlineBackend
-from .base import BuiltIn, BuiltInBackend, Move, within
+from .base import Move, NamedBackend, NamedProblem, within
 
 
 @attrs.frozen(slots=False, repr=False)
-class SkiRental(BuiltIn):
+class SkiRental(NamedProblem):
     """Rent for 1 a day, or buy for B. The prediction is a number of days.
 
     The action True buys. Checks try the predictions from 1 to 3B, and the error is their distance from the
@@ -48,6 +48,6 @@ class SkiRental(BuiltIn):
         return _SkiBackend(self)
 
 
-class _SkiBackend(BuiltInBackend):
+class _SkiBackend(NamedBackend):
     def checked_prediction(self, given: Any) -> int:
         return 0 if given is None else whole(given, "the predicted number of days", 0)

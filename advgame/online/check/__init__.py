@@ -1,1 +1,1 @@
-"""Checks of general online problems, on inputs up to a length and on inputs of any length."""
+"""Checks of online problems, on inputs up to a length and on inputs of any length."""

@@ -10,18 +10,18 @@ from fractions import Fraction
 from ...claims.claim import Claim
 from ...claims.coverage import NoGame
 from ...claims.least import refuse_as_harder
-from ...claims.linear import any_length_refusal, inequality_of
+from ...claims.linear import Form, any_length_refusal, inequality_of
 from ...claims.worst_case import no_ratio
 from ...errors import AdvgameError, Discrepancy, LimitReached, Untrustworthy, clip
 from ...game.players import name_of
-from ...search.cycles import Edge, Form, Lasso, LeastConstant, Potential, shortest_walk
+from ...search.cycles import Edge, Lasso, LeastConstant, Potential, shortest_walk
 from ...util.numbers import Number, tidy
 from ..opt_table import OptTable
 from .certificate import Answer, PotentialCertificate, Tables, tables_to_data
 from .closure import ProductGraph
 from .findings import Findings, negative_opt
 from .potential_checker import check_potential
-from .product import Input, Product
+from .product import NumberedInput, Product
 from .witnesses import MAX_MOVES, witness_of
 
 _OPT = Form(opt=1)
@@ -83,7 +83,7 @@ class AnyLength:
             raise any_length_refusal(claim, "it divides by OPT, which is 0 on some inputs; multiply that out")
         self._findings.breach = breach
 
-    def _breach(self, lasso: Lasso, form: Form, *, strict: bool = False) -> Input:
+    def _breach(self, lasso: Lasso, form: Form, *, strict: bool = False) -> NumberedInput:
         """Go round the cycle until the form is broken. Without a cycle, find a shortest breach."""
         graph = self._graph
         if not lasso.cycle:

@@ -19,10 +19,9 @@ from ...game.engine import Match, seeded_coins
 from ...game.instance import Instance
 from ...game.problem import backend_of
 from ...introspection.player_state import has_state_key
-from ...util.values import spelled
-from ..moves import action_key
+from ...util.values import action_key, spelled
 from .machine import FAULT, Call, Machine
-from .product import Input, Product, SequenceSubject
+from .product import NumberedInput, OnlineSubject, Product
 
 _LENGTHS = (*range(1, 21), 40, 40, 300)
 _SHORT = 5  # requests; up to here expectations and OPT are computed from scratch too
@@ -31,7 +30,7 @@ _FIRST_STEPS = 500
 _SAMPLED = 20  # requests; a game in the caller's own process is no longer
 
 
-def _seeded_inputs(subject: SequenceSubject, longest: int | None) -> Iterator[tuple[Input, Instance]]:
+def _seeded_inputs(subject: OnlineSubject, longest: int | None) -> Iterator[tuple[NumberedInput, Instance]]:
     scope = subject.scope
     backend = backend_of(scope.problem)
     predictions = scope.predictions()
@@ -44,11 +43,11 @@ def _seeded_inputs(subject: SequenceSubject, longest: int | None) -> Iterator[tu
         length = wanted if longest is None else min(wanted, longest)
         sent = chance.choices(requests, k=length) if backend.repeats else chance.sample(requests, length)
         arrivals = tuple(request * hints + chance.randrange(hints) for request in sent)
-        given = Input(chance.randrange(len(predictions)), arrivals)
+        given = NumberedInput(chance.randrange(len(predictions)), arrivals)
         yield given, given.instance(scope.problem, predictions, listed)
 
 
-def _answers(subject: SequenceSubject, instance: Instance, coins: Coins) -> list[events.Answered] | None:
+def _answers(subject: OnlineSubject, instance: Instance, coins: Coins) -> list[events.Answered] | None:
     """Play a game without scoring it. Return None after a fault."""
     seen: list[Any] = []
     match = Match(subject.algorithm, instance, observers=[seen.append])
@@ -61,7 +60,7 @@ def _answers(subject: SequenceSubject, instance: Instance, coins: Coins) -> list
     return [event for event in seen if isinstance(event, events.Answered)]
 
 
-def sample_games(subject: SequenceSubject, longest: int | None) -> list[object]:
+def sample_games(subject: OnlineSubject, longest: int | None) -> list[object]:
     """Play the shortest inputs and some seeded games of the scope, and list the moves as plain data."""
     results = _first_steps(subject, longest, use_state_key=has_state_key(subject.algorithm))
     length = _SAMPLED if longest is None else min(longest, _SAMPLED)
@@ -99,7 +98,7 @@ def audit_machines(product: Product, longest: int | None) -> None:
     machine.player_states.monitor.check_all()
 
 
-def _can_play(machine: Machine, given: Input, answers: list[events.Answered] | None) -> bool:
+def _can_play(machine: Machine, given: NumberedInput, answers: list[events.Answered] | None) -> bool:
     """Whether some fall of the coins makes the machine give these answers. None stands for a fault."""
     states = {outcome.state for outcome in machine.outcomes(Call(given.prediction)) or ()}
     for step, arrival in enumerate(given.arrivals):
@@ -115,7 +114,7 @@ def _can_play(machine: Machine, given: Input, answers: list[events.Answered] | N
     return answers is not None and bool(states)
 
 
-def _check_expectation(subject: SequenceSubject, instance: Instance, expected: object) -> None:
+def _check_expectation(subject: OnlineSubject, instance: Instance, expected: object) -> None:
     with contextlib.suppress(NotEnumerable):
         games = list(every_outcome(lambda coins: _answers(subject, instance, coins), _MAX_OUTCOMES))
         total = sum(chance * answer.amount for chance, answers in games for answer in answers or ())
@@ -123,7 +122,7 @@ def _check_expectation(subject: SequenceSubject, instance: Instance, expected: o
             raise diverged()
 
 
-def _first_steps(subject: SequenceSubject, longest: int | None, *, use_state_key: bool) -> list[object]:
+def _first_steps(subject: OnlineSubject, longest: int | None, *, use_state_key: bool) -> list[object]:
     """List the expected amounts on all the shortest inputs. No rare branch among them can hide."""
     machine = Machine(subject.algorithm, subject.scope, use_state_key=use_state_key)
     backend = backend_of(subject.scope.problem)

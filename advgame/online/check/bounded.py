@@ -13,7 +13,7 @@ from ...game.problem import refuse_better_than_opt
 from ...util.numbers import Number
 from ...workers.child import tell
 from .machine import FAULT
-from .product import Input, Product
+from .product import NumberedInput, Product
 
 MAX_NODES = 3_000_000  # that are kept at one time
 
@@ -65,7 +65,7 @@ class BoundedSearch:
 
     def inputs(
         self, longest: int, deadline: float, max_nodes: float = math.inf
-    ) -> Iterator[tuple[Input, Values | None]]:
+    ) -> Iterator[tuple[NumberedInput, Values | None]]:
         """Yield one input for each node, with its values, or with None if it leads to a fault."""
         seen: set[_Node] = set()
         count = 0
@@ -120,14 +120,16 @@ class BoundedSearch:
                 alg = node.alg + amount
                 yield _Node(node.prediction, mix, function, alg, node.opt + growth, past), arrivals
 
-    def _judged(self, node: _Node, arrivals: tuple[int, ...]) -> Iterator[tuple[Input, Values | None]]:
+    def _judged(
+        self, node: _Node, arrivals: tuple[int, ...]
+    ) -> Iterator[tuple[NumberedInput, Values | None]]:
         error: Number = 0
         if self._uses_error:
             error = self._product.error(node.prediction, arrivals)
         if self._perfect and error != 0:
             return
 
-        given = Input(node.prediction, arrivals)
+        given = NumberedInput(node.prediction, arrivals)
         if node.mix == FAULT:
             yield given, None
         else:

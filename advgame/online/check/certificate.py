@@ -9,15 +9,15 @@ import attrs
 
 from ...claims.claim import Claim
 from ...claims.linear import inequality_of
-from ...conflict.serialization import problem_from_data
 from ...errors import AdvgameError
-from ...game.problem import Action, backend_of
+from ...game.problem import backend_of, problem_from_data
 from ...util.documents import Format, plain, reading, write_document
 from ...util.files import PathLike
 from ...util.numbers import Number, exact, whole
+from ...util.values import Action, value_from_data, value_to_data
 from ..opt_table import OptTable
 from ..problem import OnlineProblem
-from ..serialization import value_from_data, value_to_data, whole_problem_to_data
+from ..serialization import whole_problem_to_data
 
 FORMAT = Format("advgame-potential", version=1)
 

@@ -9,7 +9,7 @@ from ...errors import LimitReached
 from ...search.cycles import Lasso, ScoreGraph
 from ...workers.child import tell
 from .machine import FAULT, Machine
-from .product import Input, Product
+from .product import NumberedInput, Product
 
 MAX_EDGES = 5_000_000
 
@@ -54,12 +54,12 @@ class ProductGraph(ScoreGraph):
             if len(self.nodes) * len(arrivals) > MAX_EDGES:
                 raise NeverCloses(f"the algorithm and OPT together have more than {len(self):,} states")
 
-    def input_of(self, lasso: Lasso, turns: int = 0) -> Input:
+    def input_of(self, lasso: Lasso, turns: int = 0) -> NumberedInput:
         prefix = tuple(edge.label for edge in lasso.prefix)
-        return Input(lasso.start, prefix, tuple(edge.label for edge in lasso.cycle), turns)
+        return NumberedInput(lasso.start, prefix, tuple(edge.label for edge in lasso.cycle), turns)
 
 
-def close_machines(product: Product, patience: float) -> Input | None:
+def close_machines(product: Product, patience: float) -> NumberedInput | None:
     """Find all states of both machines, or else a shortest input that leads to a fault.
 
     Each list is given ``patience`` seconds of the processor, and more for as long as its end draws nearer.
@@ -79,10 +79,10 @@ def close_machines(product: Product, patience: float) -> Input | None:
     return None
 
 
-def _close_states(machine: Machine, patience: float) -> Input | None:
+def _close_states(machine: Machine, patience: float) -> NumberedInput | None:
     for prediction in range(len(machine.predictions)):
         if machine.start(prediction) == FAULT:
-            return Input(prediction, ())
+            return NumberedInput(prediction, ())
 
     def why_endless() -> str:
         return f"the algorithm's states do not close: {machine.growth()}"
@@ -91,7 +91,9 @@ def _close_states(machine: Machine, patience: float) -> Input | None:
         for arrival in range(len(machine.arrivals)):
             if machine.answers(state, arrival) is None:
                 *decisions, start = [earlier.call for earlier in machine.history(state)]
-                return Input(start.prediction, (*(call.arrival for call in reversed(decisions)), arrival))
+                return NumberedInput(
+                    start.prediction, (*(call.arrival for call in reversed(decisions)), arrival)
+                )
     return None
 
 

@@ -7,7 +7,7 @@ import attrs
 from ...errors import AdvgameError
 from ...util.numbers import Number
 from .certificate import PotentialCertificate
-from .product import SequenceSubject
+from .product import OnlineSubject
 from .witnesses import Witness
 
 
@@ -49,7 +49,7 @@ class Findings:
     cycle: Witness | None = None
 
 
-def negative_opt(subject: SequenceSubject) -> AdvgameError:
+def negative_opt(subject: OnlineSubject) -> AdvgameError:
     return AdvgameError(
         f"OPT is negative on some inputs of {subject.scope.problem}, where ALG / OPT does not say which is "
         "worse. verify can check a claim such as ALG <= OPT + 1 there"

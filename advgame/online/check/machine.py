@@ -13,12 +13,13 @@ from typing import Any, NamedTuple, TypeAlias
 from ...errors import LimitReached, NotApplicable, diverged, misfit
 from ...game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
 from ...game.players import Algorithm, name_of, seated
-from ...game.problem import Action, BadProblem, backend_of
+from ...game.problem import BadProblem, backend_of
 from ...introspection.player_state import PlayerStates, SavedState, Unique, growth_of
 from ...util.numbers import Number, tidy
+from ...util.values import Action, is_hashable
 from ..game import OnlineSeat
-from ..moves import Option, is_hashable
-from ..scope import SequenceScope
+from ..moves import Option
+from ..scope import OnlineScope
 
 FAULT = -1  # in place of a mix: the algorithm may have raised an exception or made an illegal move
 
@@ -39,7 +40,7 @@ class Call(NamedTuple):
     arrival: int = 0
 
 
-class State(NamedTuple):
+class MachineState(NamedTuple):
     """A state, with the call and the fall of the coins by which it was first reached."""
 
     saved: SavedState
@@ -48,7 +49,7 @@ class State(NamedTuple):
     coins: tuple[tuple[int, ...], ...]
 
 
-class Outcome(NamedTuple):
+class CallOutcome(NamedTuple):
     """What a call does for one fall of the coins."""
 
     probability: Number
@@ -92,17 +93,17 @@ class Machine:
     """
 
     def __init__(
-        self, template: Algorithm, scope: SequenceScope, *, use_state_key: bool, is_blind: bool = False
+        self, template: Algorithm, scope: OnlineScope, *, use_state_key: bool, is_blind: bool = False
     ) -> None:
         self.arrivals = scope.arrivals()
         self.predictions = scope.predictions()
-        self.states: list[State] = []
+        self.states: list[MachineState] = []
         self.mixes: list[Mix] = []
         self.has_tossed = False
         self.is_blind = is_blind and len(self.predictions) > 1
         self._state_numbers: dict[Hashable, int] = {}
         self._mix_numbers: dict[Mix, int] = {}
-        self._outcomes: dict[Call, list[Outcome] | None] = {}
+        self._outcomes: dict[Call, list[CallOutcome] | None] = {}
         self._steps: dict[tuple[int, int], Step] = {}
 
         self._template = template
@@ -152,7 +153,7 @@ class Machine:
             parts.append((probability, outcomes))
         return self._mix_of(parts)
 
-    def _mix_of(self, parts: list[tuple[Number, list[Outcome]]]) -> Step:
+    def _mix_of(self, parts: list[tuple[Number, list[CallOutcome]]]) -> Step:
         chances: dict[int, Number] = {}
         expected: Number = 0
         for weight, outcomes in parts:
@@ -167,11 +168,11 @@ class Machine:
             self.mixes.append(mix)
         return Step(number, tidy(expected))
 
-    def answers(self, state: int, arrival: int) -> list[Outcome] | None:
+    def answers(self, state: int, arrival: int) -> list[CallOutcome] | None:
         """Return the outcomes of ``decide``, or None if one is a fault."""
         return self.outcomes(Call(self.states[state].call.prediction, state, arrival))
 
-    def outcomes(self, call: Call) -> list[Outcome] | None:
+    def outcomes(self, call: Call) -> list[CallOutcome] | None:
         """Return the outcomes of a call, or None if one is a fault."""
         if self.is_blind:
             call = call._replace(prediction=0)
@@ -179,7 +180,7 @@ class Machine:
             self._outcomes[call] = self._every_outcome(call)
         return self._outcomes[call]
 
-    def _every_outcome(self, call: Call) -> list[Outcome] | None:
+    def _every_outcome(self, call: Call) -> list[CallOutcome] | None:
         script = Script()
         outcomes = []
         for _ in range(MAX_OUTCOMES):
@@ -190,7 +191,7 @@ class Machine:
                 return None
 
             state = self._present_state(call, script)
-            outcomes.append(Outcome(script.probability, option.action, option.amount, state))
+            outcomes.append(CallOutcome(script.probability, option.action, option.amount, state))
             if not script.advance():
                 return outcomes
             self.has_tossed = True
@@ -252,7 +253,7 @@ class Machine:
         number = self._state_numbers.setdefault((key, position, call.prediction), len(self.states))
         if number == len(self.states):
             saved = self.player_states.save(self._player, key)
-            self.states.append(State(saved, position, call, tuple(map(tuple, script.trail))))
+            self.states.append(MachineState(saved, position, call, tuple(map(tuple, script.trail))))
         elif self.player_states.use_state_key:
             return number  # what the key leaves out must not pile up, so the player is put back
         self._seated_state = number
@@ -275,7 +276,7 @@ class Machine:
         if to_play:
             self.player_states.check_replayed(self._player, self.states[number].saved)
 
-    def history(self, number: int | None) -> Iterator[State]:
+    def history(self, number: int | None) -> Iterator[MachineState]:
         """Yield a state, and those by which it was first reached, back to the start."""
         while number is not None:
             yield self.states[number]
@@ -292,7 +293,7 @@ class Machine:
         return "the problem's state, self.state, keeps taking new values"
 
 
-def _own_key_and_place(state: State) -> tuple[Hashable, Hashable]:
+def _own_key_and_place(state: MachineState) -> tuple[Hashable, Hashable]:
     """Split off what the machine has put among the attributes, since the user cannot act on that."""
     key: Any = state.saved.key
     place = (state.position, state.call.prediction)

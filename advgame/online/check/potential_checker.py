@@ -15,8 +15,8 @@ from ...claims.linear import inequality_of
 from ...errors import Discrepancy
 from ...game.problem import backend_of
 from ...util.numbers import Number, tidy
-from ...util.values import shown
-from ..moves import Option, State, action_key
+from ...util.values import action_key, shown
+from ..moves import Option, State
 from ..opt_checker import confirmed_growths
 from .certificate import Tables
 

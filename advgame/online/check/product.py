@@ -15,7 +15,7 @@ from ...game.problem import backend_of
 from ...introspection.player_state import has_state_key
 from ...util.numbers import Number, tidy
 from ..problem import OnlineProblem
-from ..scope import SequenceScope
+from ..scope import OnlineScope
 from ..work_functions import WorkFunctions
 from .machine import Machine
 
@@ -23,15 +23,15 @@ _SHORT_INPUT = 6  # requests
 
 
 @attrs.frozen
-class SequenceSubject:
+class OnlineSubject:
     """All that a worker needs to know of a check."""
 
     algorithm: Algorithm
-    scope: SequenceScope
+    scope: OnlineScope
     measure: Measure
 
 
-class Input(NamedTuple):
+class NumberedInput(NamedTuple):
     """A prediction and arrivals, by their numbers. After the prefix, the cycle comes ``turns`` times."""
 
     prediction: int
@@ -55,7 +55,7 @@ class Product:
         requests: The request of each arrival.
     """
 
-    def __init__(self, subject: SequenceSubject, *, is_blind: bool = False) -> None:
+    def __init__(self, subject: OnlineSubject, *, is_blind: bool = False) -> None:
         scope = subject.scope
         self.subject = subject
         self.backend = backend_of(scope.problem)

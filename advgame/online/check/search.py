@@ -22,7 +22,7 @@ from .bounded import BoundedSearch, OutOfReach
 from .closure import NeverCloses, close_machines
 from .findings import Findings, negative_opt
 from .machine import ReadsPrediction
-from .product import Input, Product, SequenceSubject
+from .product import NumberedInput, OnlineSubject, Product
 from .witnesses import witness_of
 
 _MAX_INPUTS_BY_ERROR = 100_000
@@ -50,7 +50,7 @@ def _rare_collections() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def search(subject: SequenceSubject, claim: Claim | None, budget: Budget) -> Findings:
+def search(subject: OnlineSubject, claim: Claim | None, budget: Budget) -> Findings:
     """Decide the claim on the subject's scope. Without a claim, find the worst ratio."""
     with _rare_collections():
         # Until the algorithm looks at its prediction, what it does for one it does for all.
@@ -153,7 +153,7 @@ class _Record(NamedTuple):
 
     badness: Number | float
     error: Number
-    input: Input
+    input: NumberedInput
 
 
 class _Records:
@@ -165,7 +165,7 @@ class _Records:
         self._records: list[_Record] = []
         self._worst: dict[Number, Number | float] = {}
 
-    def note(self, given: Input, alg: Number, opt: Number, error: Number) -> None:
+    def note(self, given: NumberedInput, alg: Number, opt: Number, error: Number) -> None:
         if opt < 0:
             raise negative_opt(self._product.subject)
         if opt == 0 and alg == 0:

@@ -9,28 +9,29 @@ import attrs
 
 from ...claims.claim import Claim
 from ...claims.counterexample import Counterexample, Loop, loop_words
-from ...claims.coverage import Coverage
+from ...claims.coverage import Coverage, one_game
 from ...claims.least import refuse_as_harder
 from ...claims.linear import inequality_of
 from ...claims.trial import Trial, judged, run_trial, values_of
 from ...claims.verdict import HOLDS, UNKNOWN, Verdict
 from ...claims.worst_case import WorstCase, no_ratio_after, worst_case_of
-from ...conflict.check.scope import one_game
 from ...errors import AdvgameError, LimitReached
-from ...game.engine import score_input
 from ...game.instance import Instance
+from ...game.measures import Measure
 from ...game.problem import backend_of, conflict_only
-from ...game.record import Actions
+from ...game.record import Game
 from ...introspection.player_state import has_state_key
 from ...search.questions import Approach, Narrowing
 from ...search.run import Run
 from ...util.numbers import Number, tidy
 from ...workers.payload import Payload
+from ..game import Actions
 from ..moves import MoveTable
-from ..scope import SequenceScope
+from ..problem import OnlineProblem
+from ..scope import OnlineScope
 from .audit import sample_games
 from .findings import Findings
-from .product import SequenceSubject
+from .product import OnlineSubject
 from .search import Budget, search
 from .witnesses import Thread, Witness
 
@@ -50,8 +51,8 @@ def verify(run: Run, narrowing: Narrowing, approach: Approach) -> Verdict:
     if approach.method in ("model", "search"):
         raise conflict_only(f"method={approach.method}", run.problem)
 
-    scope = SequenceScope.of(run.problem, *narrowing)
-    check = SequenceCheck(run, scope)
+    scope = OnlineScope.of(run.problem, *narrowing)
+    check = OnlineCheck(run, scope)
     run.claim.check_fits(scope.problem)
     if scope.longest is not None:
         return run.decide_for_least(check.decide)
@@ -61,7 +62,7 @@ def verify(run: Run, narrowing: Narrowing, approach: Approach) -> Verdict:
 
 
 def worst_case(run: Run, narrowing: Narrowing) -> WorstCase:
-    check = SequenceCheck(run, SequenceScope.of(run.problem, *narrowing))
+    check = OnlineCheck(run, OnlineScope.of(run.problem, *narrowing))
     findings = check.search(None)
     if findings.breach is not None:
         raise no_ratio_after(check.trial(findings.breach))
@@ -88,15 +89,15 @@ def worst_case(run: Run, narrowing: Narrowing) -> WorstCase:
     )
 
 
-class SequenceCheck:
+class OnlineCheck:
     """One check of one algorithm on an ``OnlineProblem``."""
 
-    def __init__(self, run: Run, scope: SequenceScope) -> None:
+    def __init__(self, run: Run, scope: OnlineScope) -> None:
         backend_of(scope.problem).check_measure(run.measure)
         run.samples = [*scope.arrivals(), *scope.predictions()]  # Too many are refused here, before any work.
         self._run = run
         self._scope = scope
-        self._subject = SequenceSubject(run.player, scope, run.measure)
+        self._subject = OnlineSubject(run.player, scope, run.measure)
 
     @cached_property
     def _payload(self) -> Payload:
@@ -207,8 +208,8 @@ class SequenceCheck:
                 alg += weight * amount
             outcomes[Actions(actions)] = outcomes.get(Actions(actions), 0) + weight
 
-        opt, eta = score_input(
-            instance.problem, instance.prediction, instance.requests, self._subject.measure
+        opt, eta = backend_of(instance.problem).score(
+            instance.prediction, instance.requests, self._subject.measure
         )
         values = values_of(instance.problem, instance.requests, tidy(alg), opt, eta)
         return Trial(instance.prediction, instance.requests, values, outcomes)
@@ -217,3 +218,14 @@ class SequenceCheck:
 def _unfinished_words(findings: Findings) -> str:
     """Say why a check is not finished, and what is known from the part that is."""
     return f"{findings.why_unfinished}. Up to the length {findings.longest}, {findings.so_far}"
+
+
+class MovesReferee:
+    """Confirms the scores of the games on one problem."""
+
+    def __init__(self, problem: OnlineProblem, deadline: float) -> None:
+        self._backend = backend_of(problem)
+
+    def confirm(self, game: Game, measure: Measure) -> str:
+        self._backend.confirm_opt(game.requests, game.opt)
+        return "OPT computed from the problem's moves"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ...errors import LimitReached
 from ...util.numbers import Number, tidy
-from ..moves import action_key
+from ...util.values import action_key
 from .machine import FAULT, Call, Machine
-from .product import Input, Product
+from .product import NumberedInput, Product
 
 MAX_MOVES = 200_000  # in all games of one witness
 
@@ -26,14 +26,14 @@ class Thread(NamedTuple):
 class Witness(NamedTuple):
     """An input and its scores. It has ``threads`` if its coins have too many outcomes to play them all."""
 
-    input: Input
+    input: NumberedInput
     is_fault: bool
     alg: Number
     opt: Number
     threads: tuple[Thread, ...] = ()
 
 
-def witness_of(product: Product, given: Input) -> Witness:
+def witness_of(product: Product, given: NumberedInput) -> Witness:
     """Score an input, with an OPT that owes nothing to pruning."""
     mix, alg, opt = product.scores(given.prediction, given.arrivals)
     product.confirm_opt(given.arrivals, opt)
@@ -42,7 +42,7 @@ def witness_of(product: Product, given: Input) -> Witness:
     return Witness(given, False, alg, opt, _threads(product, given))
 
 
-def _can_be_enumerated(machine: Machine, given: Input) -> bool:
+def _can_be_enumerated(machine: Machine, given: NumberedInput) -> bool:
     most = max(1, _MAX_ENUMERATED_MOVES // max(1, len(given.arrivals)))
     games = Counter(outcome.state for outcome in machine.outcomes(Call(given.prediction)) or ())
     for arrival in given.arrivals:
@@ -64,7 +64,7 @@ class _Strand(NamedTuple):
     before: _Strand | None = None
 
 
-def _threads(product: Product, given: Input) -> tuple[Thread, ...]:
+def _threads(product: Product, given: NumberedInput) -> tuple[Thread, ...]:
     """Find few games whose weights give each move, at each step, the probability that it really has.
 
     The games that are in one state share out its outcomes among them, so one is split only where the

@@ -1,1 +1,1 @@
-"""The best algorithms for general problems: deterministic ones by games, and randomized ones by flows."""
+"""The best algorithms for online problems: deterministic ones by games, and randomized ones by flows."""

@@ -15,16 +15,16 @@ from typing import Any, NamedTuple
 
 from ...claims.case_tree import Leaf
 from ...claims.claim import Claim, Values
+from ...claims.linear import Form
 from ...claims.trial import judged
 from ...errors import Discrepancy, Untrustworthy
 from ...game.instance import Instance
 from ...game.measures import Measure
-from ...game.problem import Request, backend_of
-from ...search.cycles import Form
+from ...game.problem import backend_of
 from ...util.numbers import Number, tidy
-from ...util.values import shown, spelled
+from ...util.values import Request, action_key, shown, spelled
 from ..backend import Arrival
-from ..moves import MoveTable, Option, State, action_key
+from ..moves import MoveTable, Option, State
 from ..opt_checker import OptChecker
 from ..opt_table import OptTable
 from ..work_functions import WorkFunctions

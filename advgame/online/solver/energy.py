@@ -14,9 +14,10 @@ from functools import cache
 from operator import add
 from typing import Any, NamedTuple
 
+from ...claims.linear import Form
 from ...errors import LimitReached
 from ...game.problem import backend_of
-from ...search.cycles import Form, Potential, ScoreGraph
+from ...search.cycles import Potential, ScoreGraph
 from ...util.numbers import Number, tidy
 from ...util.values import shown
 from ..backend import Arrival

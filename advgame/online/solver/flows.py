@@ -1,4 +1,4 @@
-"""Randomized algorithms on a general problem, as flows of probability through its inputs and states."""
+"""Randomized algorithms on an online problem, as flows of probability through its inputs and states."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from ...errors import AdvgameError, LimitReached
-from ...game.problem import Request, backend_of
+from ...game.problem import backend_of
 from ...search.exact_lp import Row
 from ...search.ratio_program import MAX_VARIABLES, Best, Corner, RatioProgram
 from ...util.numbers import Number
-from ...util.values import shown
+from ...util.values import Request, shown
 from ..backend import Arrival
 from ..moves import State
-from .inputs import Input, InputGraph, arrivals_of
+from .inputs import InputGraph, InputNode, arrivals_of
 from .tasks import Setting
 
 MAX_VARIABLES_OF_A_CURVE = 100_000
@@ -66,11 +66,11 @@ class _Flows:
             is_predicted = so_far.opt > 0 and 0 in errors
             self.program.add_input(so_far.arrivals, expected, so_far.opt, is_predicted=is_predicted)
 
-    def _expected_totals(self) -> Iterator[tuple[Input, Row]]:
+    def _expected_totals(self) -> Iterator[tuple[InputNode, Row]]:
         """Add the variables of one algorithm, and yield each input with E[ALG] in terms of them."""
         # Inputs share the variables of their common prefix, so the algorithm cannot see the future.
         start: Flow = {self._backend.initial: [self.program.certain]}
-        waiting: list[tuple[Input, Flow, dict[int, Number]]] = [(self._inputs.empty, start, {})]
+        waiting: list[tuple[InputNode, Flow, dict[int, Number]]] = [(self._inputs.empty, start, {})]
         for before, flow, expected in waiting:  # The list grows as the loop goes on.
             length = len(before.arrivals)
             if length == self._setting.scope.longest:

@@ -1,4 +1,4 @@
-"""The inputs of a general problem up to some length, each with its OPT."""
+"""The inputs of an online problem up to some length, each with its OPT."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ from collections.abc import Hashable, Sequence
 
 import attrs
 
-from ...game.problem import Request, backend_of
+from ...game.problem import backend_of
 from ...util.numbers import Number
+from ...util.values import Request
 from ..backend import Arrival
-from ..scope import SequenceScope
+from ..scope import OnlineScope
 from ..work_functions import WorkFunctions
 
 
-def arrivals_of(scope: SequenceScope, *, every_hint: bool) -> list[Arrival]:
+def arrivals_of(scope: OnlineScope, *, every_hint: bool) -> list[Arrival]:
     """List what the adversary can send. A hint matters only through the error, so one of them may do."""
     hints = backend_of(scope.problem).hints
     if hints is None or every_hint:
@@ -22,22 +23,22 @@ def arrivals_of(scope: SequenceScope, *, every_hint: bool) -> list[Arrival]:
 
 
 @attrs.define(eq=False)
-class Input:
+class InputNode:
     """An input, with its work ``function``. It may stand for others that have the same future."""
 
     arrivals: tuple[Arrival, ...]
     function: int
     opt: Number
-    steps: list[Step] | None = None
+    steps: list[InputStep] | None = None
 
 
 @attrs.frozen(eq=False)
-class Step:
+class InputStep:
     """One more arrival, and the input that it makes."""
 
     arrival: Arrival
     request: Request
-    after: Input
+    after: InputNode
 
 
 class InputGraph:
@@ -51,14 +52,14 @@ class InputGraph:
     """
 
     def __init__(self, works: WorkFunctions, arrivals: Sequence[Arrival], remember: str) -> None:
-        self.empty = Input((), works.start, 0)
+        self.empty = InputNode((), works.start, 0)
         self._works = works
         self._backend = backend_of(works.table.problem)
         self._arrivals = arrivals
         self._remember = remember
-        self._inputs: dict[Hashable, Input] = {}
+        self._inputs: dict[Hashable, InputNode] = {}
 
-    def steps(self, before: Input) -> list[Step]:
+    def steps(self, before: InputNode) -> list[InputStep]:
         """Return the ways to go on."""
         if before.steps is None:
             request_of = self._backend.request_of
@@ -67,13 +68,13 @@ class InputGraph:
             before.steps = [self.step(before, arrival) for arrival in fresh]
         return before.steps
 
-    def step(self, before: Input, arrival: Arrival) -> Step:
+    def step(self, before: InputNode, arrival: Arrival) -> InputStep:
         request = self._backend.request_of(arrival)
         growth = self._works.step(before.function, request)
-        after = Input((*before.arrivals, arrival), growth.after, before.opt + growth.amount)
+        after = InputNode((*before.arrivals, arrival), growth.after, before.opt + growth.amount)
 
         key = after.function, after.opt, self._memory(after.arrivals)
-        return Step(arrival, request, self._inputs.setdefault(key, after))
+        return InputStep(arrival, request, self._inputs.setdefault(key, after))
 
     def _memory(self, arrivals: tuple[Arrival, ...]) -> Hashable:
         if self._remember == "order":

@@ -9,22 +9,23 @@ from typing import Any, TypeAlias
 
 from ...claims.claim import Claim, Values
 from ...game.measures import Measure
-from ...game.problem import Request, backend_of
+from ...game.problem import backend_of
 from ...util.numbers import Number
+from ...util.values import Request, action_key
 from ..backend import Arrival
-from ..moves import Option, State, action_key
+from ..moves import Option, State
 from ..work_functions import WorkFunctions
-from .inputs import Input, InputGraph, Step
+from .inputs import InputGraph, InputNode, InputStep
 from .strategies import Attack, Branch, Policy, Threat
 
 MAX_HORIZON = 2000
 _FRAMES_PER_REQUEST = 4
 
 # The input so far, the algorithm's state, and ALG. Nothing else bears on the rest of the game.
-Position: TypeAlias = tuple[Input, State, Number]
+Position: TypeAlias = tuple[InputNode, State, Number]
 
 
-class Minimax:
+class HorizonMinimax:
     """Solves the game for one prediction and one horizon at a time."""
 
     def __init__(
@@ -42,9 +43,9 @@ class Minimax:
 
         self._prediction: Any = None
         self._horizon = 0
-        self._errors: dict[Input, Number] = {}
+        self._errors: dict[InputNode, Number] = {}
         self._is_lost: dict[Position, bool] = {}
-        self._threats: dict[Position, Step] = {}
+        self._threats: dict[Position, InputStep] = {}
 
     def solve(self, prediction: Any, horizon: int) -> Attack | None:
         """Return an attack that breaks the claim within so many requests, if there is one."""
@@ -87,7 +88,7 @@ class Minimax:
         self._is_lost[position] = is_lost
         return is_lost
 
-    def _safe_option(self, position: Position, step: Step) -> Option | None:
+    def _safe_option(self, position: Position, step: InputStep) -> Option | None:
         _, state, alg = position
         for option in self._options(state, step.request):
             if not self._loses((step.after, option.state, alg + option.amount)):
@@ -98,7 +99,7 @@ class Minimax:
         options = self._works.table.moves(state, request)
         return sorted(options, key=lambda option: option.amount, reverse=not self._backend.minimizes)
 
-    def _error(self, so_far: Input) -> Number:
+    def _error(self, so_far: InputNode) -> Number:
         if not self._claim.uses_error:
             return 0
         if so_far not in self._errors:

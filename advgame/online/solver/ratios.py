@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...claims.claim import Claim
+from ...claims.linear import Form
 from ...game.problem import backend_of
-from ...search.cycles import Form
 from ...search.solver import ratio_claim
 from ...util.numbers import Number, tidy
 from .energy import Defence, EnergyGame, needed_rise

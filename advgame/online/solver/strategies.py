@@ -10,11 +10,11 @@ import attrs
 from ...claims.claim import Claim, Values
 from ...errors import NotApplicable
 from ...game.players import Adversary, Algorithm, seat_of
-from ...game.problem import Action, Request, backend_of
+from ...game.problem import backend_of
 from ...util.numbers import Number
-from ...util.values import shown, spelled
+from ...util.values import Action, Request, action_key, shown, spelled
 from ..backend import Arrival
-from ..moves import Option, action_key, checked_moves, in_order
+from ..moves import Option, checked_moves, in_order
 from ..problem import OnlineProblem
 
 

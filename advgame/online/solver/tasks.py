@@ -1,4 +1,4 @@
-"""What a worker does for a general problem. No strategy leaves it before the checker has confirmed it."""
+"""What a worker does for an online problem. No strategy leaves it before the checker has confirmed it."""
 
 from __future__ import annotations
 
@@ -12,20 +12,21 @@ from ...claims.case_tree import Leaf
 from ...claims.claim import Claim, Values
 from ...claims.linear import any_length_refusal, inequality_of
 from ...game.measures import Measure
-from ...game.problem import Request, backend_of
-from ..scope import SequenceScope
+from ...game.problem import backend_of
+from ...util.values import Request
+from ..scope import OnlineScope
 from ..work_functions import WorkFunctions
 from .checker import StrategyChecker
 from .energy import Arena, Defence, EnergyGame
 from .inputs import arrivals_of
-from .minimax import Minimax
+from .minimax import HorizonMinimax
 from .strategies import Attack, Policy
 
 
 class Setting:
     """The games to solve. A worker keeps it from one task to the next, and with it the work functions."""
 
-    def __init__(self, scope: SequenceScope, measure: Measure) -> None:
+    def __init__(self, scope: OnlineScope, measure: Measure) -> None:
         self.scope = scope
         self.measure = measure
         self._checkers: dict[bool, StrategyChecker] = {}
@@ -59,7 +60,7 @@ def solve_bounded(
 ) -> Refutation | list[Policy]:
     """Find the shortest attack, with the first prediction that has it, or else a policy for each."""
     arrivals = arrivals_of(setting.scope, every_hint=claim.uses_error)
-    minimax = Minimax(setting.works, arrivals, claim, setting.measure)
+    minimax = HorizonMinimax(setting.works, arrivals, claim, setting.measure)
     checker = setting.checker(every_hint=claim.uses_error)
 
     best = None

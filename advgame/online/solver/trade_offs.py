@@ -1,4 +1,4 @@
-"""``frontier`` on a general problem: a curve by linear programs, or a staircase by one game after another."""
+"""``frontier`` on an online problem: a curve by linear programs, or a staircase by one game after another."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice, product
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 
-from ...claims.coverage import Coverage, Games
 from ...errors import AdvgameError, LimitReached, Untrustworthy
 from ...game.engine import Match
 from ...game.expectation import all_games, average
@@ -18,27 +17,26 @@ from ...game.instance import Instance
 from ...game.measures import eta
 from ...game.players import Algorithm
 from ...game.problem import backend_of
-from ...search.ratio_program import Best, Corner
+from ...search.ratio_program import Best, Corner, FrontierQuestion, TradeOff
 from ...search.run import Run
 from ...search.solver import best_ratio_of, or_unbounded, ratio_claim
 from ...util.numbers import Number, tidy
 from ..backend import Arrival
 from ..problem import OnlineProblem
-from ..scope import SequenceScope
+from ..scope import OnlineScope
 from .flows import best_curve, best_ratio
 from .verdicts import OnlineSolver
 
-NO_PREDICTION = "without a prediction there is no consistency"
 MAX_GAMES_OF_A_POINT = 200_000
 
 _UNLESS_MISPREDICTED = "eta > 0 or OPT <= 0 or "
 
 
 @attrs.frozen
-class GeneralInputs:
+class OnlineInputs:
     """The prefixes of ``sequence``, or else all inputs of the scope."""
 
-    scope: SequenceScope
+    scope: OnlineScope
     sequence: tuple[Arrival, ...] | None = None
 
     @property
@@ -88,13 +86,17 @@ class GeneralInputs:
                 waiting += [(*before, each) for each in arrivals if backend.request_of(each) not in spent]
 
 
-class TradeOff(NamedTuple):
-    best: Best
-    coverage: Coverage
-    why_no_curve: str = NO_PREDICTION
+def trade_off(run: Run, question: FrontierQuestion) -> TradeOff:
+    game = question.game
+    if game is None:
+        inputs = OnlineInputs(OnlineScope.of(run.problem, *question.narrowing))
+    else:
+        given = game.prediction if question.narrowing.prediction is None else question.narrowing.prediction
+        inputs = OnlineInputs(
+            OnlineScope(run.problem, (given,), max_requests=len(game.requests)), game.requests
+        )
+    covered = inputs.scope.games() if game is None else question.prefixes()
 
-
-def trade_off(run: Run, inputs: GeneralInputs, covered: Games, *, deterministic: bool) -> TradeOff:
     if inputs.scope.longest is None:
         raise AdvgameError(
             f"a frontier covers inputs up to a length, so on {inputs.scope.problem} it needs max_requests "
@@ -106,19 +108,19 @@ def trade_off(run: Run, inputs: GeneralInputs, covered: Games, *, deterministic:
         )
 
     solver = OnlineSolver(run, inputs.scope)
-    if deterministic:
+    if question.deterministic:
         method = "by game searches, with each strategy confirmed by an independent checker"
         coverage = run.coverage(covered, method)
-        return TradeOff(_staircase(solver, inputs), coverage)
+        return TradeOff(_staircase(solver, inputs), coverage, inputs)
 
     method = "by linear programming, confirmed in exact fractions"
     run.randomized = True
     coverage = run.coverage(covered, method)
     best: Best = run.call(best_ratio, solver.payload, inputs.sequence)
     if best.ratio == math.inf:
-        return TradeOff(best, coverage, "no algorithm is robust, so there is no trade-off")
+        return TradeOff(best, coverage, inputs, "no algorithm is robust, so there is no trade-off")
     if not inputs.has_predictions:
-        return TradeOff(best, coverage)
+        return TradeOff(best, coverage, inputs)
 
     try:
         predictions = solver.predictions(uses_error=True)
@@ -129,12 +131,15 @@ def trade_off(run: Run, inputs: GeneralInputs, covered: Games, *, deterministic:
         # The ratio needs one flow and the curve one for each prediction, so the ratio is worth keeping.
         why = f"consistency was not computed, since {limit}; give one prediction, or fewer requests"
         return TradeOff(
-            best, attrs.evolve(coverage, games=coverage.games.limited("no consistency")).noting(why), why
+            best,
+            attrs.evolve(coverage, games=coverage.games.limited("no consistency")).noting(why),
+            inputs,
+            why,
         )
-    return TradeOff(best._replace(corners=corners), coverage, "no input with a ratio has the error 0")
+    return TradeOff(best._replace(corners=corners), coverage, inputs, "no input with a ratio has the error 0")
 
 
-def _staircase(solver: OnlineSolver, inputs: GeneralInputs) -> Best:
+def _staircase(solver: OnlineSolver, inputs: OnlineInputs) -> Best:
     """Find the best consistency at the best robustness, then the best robustness that allows a better one."""
     minimizes = solver.backend.minimizes
 

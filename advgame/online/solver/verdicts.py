@@ -1,4 +1,4 @@
-"""``solve`` on a general problem: shares the work out, and makes a verdict of what comes back."""
+"""``solve`` on an online problem: shares the work out, and makes a verdict of what comes back."""
 
 from __future__ import annotations
 
@@ -10,17 +10,16 @@ from typing import Any
 import attrs
 
 from ...claims.claim import Claim
-from ...claims.coverage import Coverage, Games, NoGame
+from ...claims.coverage import Coverage, Games, NoGame, every_deterministic_algorithm
 from ...claims.linear import inequality_of
 from ...claims.verdict import HOLDS, REFUTED, Verdict
-from ...conflict.check.scope import every_deterministic_algorithm
 from ...errors import AdvgameError, LimitReached
 from ...game.problem import backend_of
 from ...search.questions import Narrowing
 from ...search.run import Run
 from ...search.solver import BestConstant, Decision, Solver, as_ratio, or_unbounded, ratio_claim
 from ...workers.payload import Payload
-from ..scope import SequenceScope
+from ..scope import OnlineScope
 from .minimax import MAX_HORIZON
 from .ratios import Ratios, best_ratios
 from .strategies import Playbook, Policy, TableAdversary, TableAlgorithm
@@ -33,10 +32,10 @@ _ADVICE = "Give max_requests (--max-requests) to bound the game"
 
 
 class OnlineSolver(Solver):
-    def __init__(self, run: Run, scope: SequenceScope | Narrowing) -> None:
+    def __init__(self, run: Run, scope: OnlineScope | Narrowing) -> None:
         super().__init__(run)
         self.pool = run.pool
-        self.scope = SequenceScope.of(run.problem, *scope) if isinstance(scope, Narrowing) else scope
+        self.scope = OnlineScope.of(run.problem, *scope) if isinstance(scope, Narrowing) else scope
         self.backend = backend_of(self.scope.problem)
         self.backend.check_measure(run.measure)
 

@@ -13,7 +13,8 @@ from matplotlib.patches import Patch
 from ...claims.counterexample import Counterexample
 from ...conflict.problems.intervals import IntervalScheduling
 from ...game.problem import backend_of
-from ...game.record import Game, OnlineGame, each_move
+from ...game.record import Game
+from ...online.game import OnlineGame, each_move
 from ..lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 from ..parts import Frame
 from ..words import without_absolute_paths

@@ -9,7 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ...experiments.ranges.axes import Axis, Series, lines_along
-from ...experiments.ranges.table import Case, CheckTable, value_columns, value_of
+from ...experiments.ranges.table import CheckedCase, CheckTable, value_columns, value_of
 from ...util.numbers import Number
 from ..parts import Frame
 from .canvas import label, new_axes, styled
@@ -51,7 +51,7 @@ def value_plot(table: CheckTable, axis: Axis, column: str, frame: Frame) -> Figu
 def status_plot(table: CheckTable, axis: Axis | None, frame: Frame) -> Figure:
     """A row of marks for each series. Without an axis, the problems stand side by side."""
     problems = list(dict.fromkeys(case.problem for case in table.results))
-    rows: dict[str, dict[Number, Case]] = {}
+    rows: dict[str, dict[Number, CheckedCase]] = {}
     if axis is None:
         for case in table.results:
             rows.setdefault(case.algorithm, {})[problems.index(case.problem)] = case
@@ -71,7 +71,7 @@ def status_plot(table: CheckTable, axis: Axis | None, frame: Frame) -> Figure:
     return finish(figure, axes, xlabel=axis.name if axis else "", ylim=(len(names) - 0.5, -0.5))
 
 
-def _draw_marks(axes: Any, rows: list[dict[Number, Case]], column: str | None) -> None:
+def _draw_marks(axes: Any, rows: list[dict[Number, CheckedCase]], column: str | None) -> None:
     spots: dict[str, list[tuple[float, int]]] = {status: [] for status in _MARKS}
     for y, row in enumerate(rows):
         for place, case in row.items():
@@ -86,7 +86,7 @@ def _draw_marks(axes: Any, rows: list[dict[Number, Case]], column: str | None) -
             axes.plot(xs, ys, linestyle="", markersize=8, label=status, **_MARKS[status])
 
 
-def _named(lines: Mapping[Series, dict[Number, Case]]) -> dict[str, dict[Number, Case]]:
+def _named(lines: Mapping[Series, dict[Number, CheckedCase]]) -> dict[str, dict[Number, CheckedCase]]:
     """Name each line by what tells it from the others."""
     algorithms_differ = len({series.algorithm for series in lines}) > 1
     problems_differ = len({series.problem for series in lines}) > 1

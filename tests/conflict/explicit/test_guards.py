@@ -13,7 +13,7 @@ from advgame import Algorithm, IntervalScheduling, PlayerError, measures
 from advgame.claims.claim import Claim
 from advgame.conflict.check.explicit.bitset_query import BitsetQuery
 from advgame.conflict.check.explicit.graph_audit import GraphAudit
-from advgame.conflict.check.explicit.state_graph import StateGraph, Witness
+from advgame.conflict.check.explicit.state_graph import GraphWitness, StateGraph
 from advgame.conflict.check.scope import Scope
 from advgame.conflict.check.subject import Subject
 from advgame.errors import Untrustworthy
@@ -60,7 +60,7 @@ def test_a_player_that_changes_its_class_is_in_another_state():
 
 
 def test_a_witness_must_break_the_claim_in_the_engine(monkeypatch):
-    monkeypatch.setattr(BitsetQuery, "find", lambda *arguments: Witness(0, [0]))
+    monkeypatch.setattr(BitsetQuery, "find", lambda *arguments: GraphWitness(0, [0]))
     with pytest.raises(Untrustworthy, match=DIVERGED):
         refutation(Greedy(), P2, "2*ALG >= OPT")
 

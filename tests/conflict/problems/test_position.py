@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from support.problems import Coprime
 
 from advgame import Accept, DisjointPaths, IndependentSet, IntervalScheduling, Matching
+from advgame.conflict.game import decision_from_data, decision_to_data
 from advgame.conflict.problems import timeline
 from advgame.conflict.problems.schedule import ScheduleView
-from advgame.conflict.serialization import decision_from_data, decision_to_data
 from advgame.game.problem import Foul, backend_of
 
 PROBLEMS = [

@@ -1,4 +1,4 @@
-"""Tournaments on general problems, where a larger ratio may be worse and scores may be fractions."""
+"""Tournaments on online problems, where a larger ratio may be worse and scores may be fractions."""
 
 from fractions import Fraction
 

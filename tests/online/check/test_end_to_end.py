@@ -1,4 +1,4 @@
-"""The commands on general problems, with real workers."""
+"""The commands on online problems, with real workers."""
 
 import pytest
 from support.command_line import run

@@ -10,7 +10,7 @@ from support.sequences import Stamps, Steps, check, paging
 from advgame import AdvgameError, Algorithm, LimitReached, OnlineProblem, verify
 from advgame.online.check import product
 from advgame.online.check.machine import Machine
-from advgame.online.scope import SequenceScope
+from advgame.online.scope import OnlineScope
 from advgame.online.work_functions import WorkFunctions
 from advgame.workers.payload import Payload
 
@@ -78,7 +78,7 @@ def test_state_that_no_key_shows_gives_unknown(algorithm, cause):
 
 
 def test_a_change_outside_self_is_seen_before_the_next_call_undoes_it():
-    machine = Machine(BorrowsAGlobal(), SequenceScope.of(Steps()), use_state_key=False)
+    machine = Machine(BorrowsAGlobal(), OnlineScope.of(Steps()), use_state_key=False)
 
     with pytest.raises(LimitReached, match="outside self"):
         machine.step(machine.start(0), 0)

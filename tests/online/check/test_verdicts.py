@@ -1,4 +1,4 @@
-"""What verdicts on general problems say, at the edges of what can be claimed."""
+"""What verdicts on online problems say, at the edges of what can be claimed."""
 
 import math
 from fractions import Fraction
@@ -11,7 +11,7 @@ from support.sequences import LFU, RandomEviction, Stamps, Steps, check, finding
 from advgame import AdvgameError, Algorithm, Instance, LimitReached, OnlineProblem, expect, play
 from advgame.game.loading import as_algorithm
 from advgame.introspection.trust import Trust
-from advgame.online.scope import SequenceScope
+from advgame.online.scope import OnlineScope
 
 HASTY = 0.1  # seconds after which growing states are given up on
 
@@ -305,7 +305,7 @@ def test_the_scope_says_that_an_own_opt_is_not_used():
         def opt(self, requests):
             return 0
 
-    assert "OPT by its moves, not by its own opt()" in SequenceScope.of(WithOwnOpt()).games().words
+    assert "OPT by its moves, not by its own opt()" in OnlineScope.of(WithOwnOpt()).games().words
 
 
 @pytest.mark.parametrize("claim", ["ALG / c <= OPT", "ALG / OPT / c <= 1"])

@@ -1,4 +1,4 @@
-"""What a general problem must supply, and its default OPT."""
+"""What an online problem must supply, and its default OPT."""
 
 from fractions import Fraction
 

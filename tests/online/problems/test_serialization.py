@@ -1,4 +1,4 @@
-"""Games and counterexamples of general problems are saved, and replayed without the user's code."""
+"""Games and counterexamples of online problems are saved, and replayed without the user's code."""
 
 import dataclasses
 import json
@@ -19,9 +19,10 @@ from advgame import (
     replay,
     save_transcript,
 )
-from advgame.conflict.serialization import problem_from_data
+from advgame.game.problem import problem_from_data
 from advgame.online import serialization
-from advgame.online.serialization import value_from_data, value_to_data, whole_problem_to_data
+from advgame.online.serialization import whole_problem_to_data
+from advgame.util.values import value_from_data, value_to_data
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 

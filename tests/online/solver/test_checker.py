@@ -6,16 +6,16 @@ import pytest
 
 from advgame import AdvgameError, OnlineProblem, best_constant, solve
 from advgame.claims.claim import Claim
+from advgame.claims.linear import Form
 from advgame.errors import Untrustworthy
 from advgame.game.measures import eta
 from advgame.online import work_functions
-from advgame.online.scope import SequenceScope
+from advgame.online.scope import OnlineScope
 from advgame.online.solver import ratios
 from advgame.online.solver.energy import EnergyGame
-from advgame.online.solver.minimax import Minimax
+from advgame.online.solver.minimax import HorizonMinimax
 from advgame.online.solver.strategies import Branch
 from advgame.online.solver.tasks import Setting
-from advgame.search.cycles import Form
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -24,11 +24,11 @@ PAGING = OnlineProblem.named("paging", 2, pages=3)
 
 
 def setting_of(problem):
-    return Setting(SequenceScope.of(problem), eta)
+    return Setting(OnlineScope.of(problem), eta)
 
 
 def bounded_game(setting, claim):
-    return Minimax(setting.works, setting.scope.arrivals(), Claim(claim), eta)
+    return HorizonMinimax(setting.works, setting.scope.arrivals(), Claim(claim), eta)
 
 
 def within(ratio, additive=0):
@@ -120,14 +120,14 @@ class TestOnAnyLength:
 
 
 def test_a_bounded_search_that_sees_no_threat_gives_no_holds(monkeypatch):
-    monkeypatch.setattr(Minimax, "_loses", lambda self, position: False)
+    monkeypatch.setattr(HorizonMinimax, "_loses", lambda self, position: False)
     verdict = solve(SKI, "ALG <= 1.7*OPT", max_requests=12)
     assert verdict.status == "unknown"
     assert "not confirmed" in verdict.reason
 
 
 def test_a_bounded_search_that_sees_no_defence_gives_no_refutation(monkeypatch):
-    monkeypatch.setattr(Minimax, "_loses", lambda self, position: True)
+    monkeypatch.setattr(HorizonMinimax, "_loses", lambda self, position: True)
     verdict = solve(SKI, "ALG <= 2*OPT", max_requests=12)
     assert verdict.status == "unknown"
     assert "not confirmed" in verdict.reason

@@ -1,4 +1,4 @@
-"""What ``solve`` says on general problems, how its players behave, and what it refuses."""
+"""What ``solve`` says on online problems, how its players behave, and what it refuses."""
 
 from fractions import Fraction
 

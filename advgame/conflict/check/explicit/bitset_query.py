@@ -19,7 +19,7 @@ from ....util.bitsets import bits
 from ....util.numbers import Number
 from ...problems.universe import Universe
 from ..scope import Scope
-from .state_graph import TICK, Node, StateGraph, Witness
+from .state_graph import TICK, GraphNode, GraphWitness, StateGraph
 
 MAX_BITSET_REQUESTS = 22
 
@@ -169,7 +169,7 @@ class BitsetQuery:
                 by_error[error].append(mask)
         return {error: self._family(masks) for error, masks in by_error.items()}
 
-    def _inputs_by_node(self, graph: StateGraph, prediction: int) -> dict[Node, int]:
+    def _inputs_by_node(self, graph: StateGraph, prediction: int) -> dict[GraphNode, int]:
         """Find, for each node, the inputs that end there in some order."""
         without = self._without
         ending = {graph.nodes[0]: _ONLY_THE_EMPTY_INPUT}
@@ -199,7 +199,7 @@ class BitsetQuery:
                 self._outcomes[node.alg] = self._outcomes.get(node.alg, 0) | family
         return self._outcomes
 
-    def find(self, graph: StateGraph, prediction: int) -> Witness | None:
+    def find(self, graph: StateGraph, prediction: int) -> GraphWitness | None:
         """Find a game with this prediction that ends in a fault, or on which the goal fails."""
         outcomes = self._inputs_by_profit(graph, prediction)
         allowed = self._in_scope
@@ -235,7 +235,7 @@ class BitsetQuery:
             prefixes |= family
         return prefixes
 
-    def _witness(self, graph: StateGraph, prediction: int, alg: Number | None, found: int) -> Witness:
+    def _witness(self, graph: StateGraph, prediction: int, alg: Number | None, found: int) -> GraphWitness:
         """Walk back to the root from the first input that was found."""
         ending = self._inputs_by_node(graph, prediction)
         rest = next(bits(found))
@@ -247,10 +247,12 @@ class BitsetQuery:
             if index != TICK:
                 backwards.append(index)
                 rest ^= 1 << index
-        return Witness(prediction, backwards[::-1])
+        return GraphWitness(prediction, backwards[::-1])
 
 
-def _step_back(ending: dict[Node, int], node: Node, arrived: int, prediction: int) -> tuple[int, Node]:
+def _step_back(
+    ending: dict[GraphNode, int], node: GraphNode, arrived: int, prediction: int
+) -> tuple[int, GraphNode]:
     """Find the last request of an input that ends at a node, and the node before it."""
     steps = [(index, part, node) for index, part in node.self_loops]
     for source in ending:

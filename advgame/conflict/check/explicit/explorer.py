@@ -36,7 +36,7 @@ from .graph_audit import GraphAudit
 from .graph_builder import GraphBuilder, Sharing
 from .lazy_prediction import Cube, PredictionOracle
 from .sat_query import ENCODED_MEASURES, SatQuery
-from .state_graph import StateGraph, Witness
+from .state_graph import GraphWitness, StateGraph
 from .stepper import Stepper
 from .worst_so_far import WorstSoFar
 
@@ -178,7 +178,7 @@ class Explorer:
                 self._bit_sets.aim(goal)
         return None
 
-    def _witnesses(self, graph: StateGraph, cube: Cube, goal: Goal) -> Iterator[Witness]:
+    def _witnesses(self, graph: StateGraph, cube: Cube, goal: Goal) -> Iterator[GraphWitness]:
         """Yield games that break the goal as it stands at the time, until there is none."""
         scope = self._scope
         size = self._universe.size
@@ -201,7 +201,7 @@ class Explorer:
                 while witness := self._bit_sets.find(graph, prediction):
                     yield witness
 
-    def _confirmed(self, witness: Witness, goal: Goal) -> Trial:
+    def _confirmed(self, witness: GraphWitness, goal: Goal) -> Trial:
         prediction = self._universe.members(witness.prediction)
         requests = [self._universe.requests[index] for index in witness.order]
         if self._scope.perfect:  # a fault may have cut the game short

@@ -12,11 +12,11 @@ from itertools import permutations
 
 from ....game.problem import backend_of
 from ....util.bitsets import bits
-from ...problems.sets import Request
+from ....util.values import Request
 from ...problems.universe import Universe
 from ..subject import Subject
 from .lazy_prediction import Cube
-from .state_graph import StateGraph, Witness
+from .state_graph import GraphWitness, StateGraph
 
 _EVERY_ORDER_UP_TO = 6  # requests
 
@@ -56,18 +56,18 @@ class GraphAudit:
                 return False
         return True
 
-    def _games(self, cube: Cube) -> Iterator[Witness]:
+    def _games(self, cube: Cube) -> Iterator[GraphWitness]:
         for _ in range(self._count()):
             prediction, sendable = self._draw(cube)
             length = len(sendable)
             if not self._subject.scope.perfect:
                 length = self._random.randint(0, length)
-            yield Witness(prediction, self._random.sample(sendable, length))
+            yield GraphWitness(prediction, self._random.sample(sendable, length))
 
         if self._every_order and self._audited == 1 and self._universe.size <= _EVERY_ORDER_UP_TO:
             prediction, sendable = self._draw(cube)
             for order in permutations(sendable):
-                yield Witness(prediction, list(order))
+                yield GraphWitness(prediction, list(order))
 
     def _count(self) -> int:
         if self._audited < 4:
@@ -78,7 +78,7 @@ class GraphAudit:
             return 1
         return 0
 
-    def _draw(self, cube: Cube) -> Witness:
+    def _draw(self, cube: Cube) -> GraphWitness:
         """Draw a prediction, and list the requests that may arrive with it."""
         scope = self._subject.scope
         free = list(bits(self._universe.everything & ~cube.known))
@@ -88,7 +88,7 @@ class GraphAudit:
 
         chosen = self._random.sample(free, self._random.randint(0, room))
         prediction = cube.true | sum(1 << index for index in chosen)
-        return Witness(prediction, list(bits(prediction if scope.perfect else self._universe.sendable)))
+        return GraphWitness(prediction, list(bits(prediction if scope.perfect else self._universe.sendable)))
 
 
 def _equal_copy(request: Request) -> Request:

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
-from ...problems.sets import Request, Undecided
+from ....util.values import Request
+from ...problems.sets import Undecided
 from ...problems.universe import Universe
 
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from ....game.players import AlgorithmSeat
 from ....game.problem import ProblemBackend
 from ....introspection.value_keys import Describe, PlainType
+from ...game import ConflictSeat
 from ...problems.position import ConflictPosition
 from ...problems.schedule import PositionSet, position_of
 from ...problems.sets import RequestSet, Solution, members_of, problem_of
@@ -29,12 +29,12 @@ def _request_set_key(requests: RequestSet, key_of: Describe) -> Hashable:
     return key_of(problem_of(requests)), tuple(map(key_of, requests))
 
 
-def _seat_key(seat: AlgorithmSeat, key_of: Describe) -> Hashable:
+def _seat_key(seat: ConflictSeat, key_of: Describe) -> Hashable:
     return tuple(map(key_of, (seat.prediction, seat.position, seat.accepted, seat.coins, seat.offers)))
 
 
-def _seat_copy(seat: AlgorithmSeat, copy_of: Callable[[Any], Any]) -> AlgorithmSeat:
-    return AlgorithmSeat(seat.prediction, copy_of(seat.position), seat.coins, offers=seat.offers)
+def _seat_copy(seat: ConflictSeat, copy_of: Callable[[Any], Any]) -> ConflictSeat:
+    return ConflictSeat(seat.prediction, copy_of(seat.position), seat.coins, offers=seat.offers)
 
 
 def _itself(thing: object, copy_of: object) -> object:
@@ -50,7 +50,7 @@ PLAIN_TYPES: dict[type, PlainType] = {
     ),
     Solution: PlainType(_solution_key, _itself),
     RequestSet: PlainType(_request_set_key, _itself),
-    AlgorithmSeat: PlainType(_seat_key, _seat_copy),
+    ConflictSeat: PlainType(_seat_key, _seat_copy),
     # A problem that the player has made itself carries a backend, which follows from the problem.
     ProblemBackend: PlainType(lambda backend, key_of: key_of(backend.problem), _itself),
 }

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from ...problems.sets import Request
-from .stepper import Branches, Distribution, State, Stepper
+from ....util.values import Request
+from .stepper import Branches, Distribution, SteppedState, Stepper
 
 
 class Representatives:
@@ -21,11 +21,11 @@ class Representatives:
     def __init__(self, stepper: Stepper, requests: Sequence[Request]) -> None:
         self._stepper = stepper
         self._requests = requests
-        self._of_state: dict[State, State] = {}
-        self._of_behaviour: dict[Hashable, State] = {}
-        self._branches: dict[tuple[State, Request], Branches] = {}
+        self._of_state: dict[SteppedState, SteppedState] = {}
+        self._of_behaviour: dict[Hashable, SteppedState] = {}
+        self._branches: dict[tuple[SteppedState, Request], Branches] = {}
 
-    def successors(self, state: State, request: Request) -> Branches:
+    def successors(self, state: SteppedState, request: Request) -> Branches:
         """Tell where the request leads from a representative."""
         branches = self._stepper.successors(state, request)
         if branches is state.stay:
@@ -46,7 +46,7 @@ class Representatives:
             replaced[representative] = replaced.get(representative, 0) + chance
         return representative.certain if len(replaced) == 1 else replaced
 
-    def _representative(self, state: State) -> State:
+    def _representative(self, state: SteppedState) -> SteppedState:
         representative = self._of_state.get(state)
         if representative is None:
             representative = self._of_behaviour.setdefault(self._behaviour(state), state)
@@ -55,7 +55,7 @@ class Representatives:
                 state.branches.clear()  # no graph will ask for them
         return representative
 
-    def _behaviour(self, state: State) -> Hashable:
+    def _behaviour(self, state: SteppedState) -> Hashable:
         """List what is held, and what each request does, unless it always leaves the state as it is."""
         held = dict(state.held)
         successors = self._stepper.successors
@@ -68,7 +68,7 @@ class Representatives:
                 behaviour += [(request, cube, self._effect(state, after)) for cube, after in branches]
         return tuple(behaviour)
 
-    def _effect(self, state: State, after: Distribution | None) -> Hashable:
+    def _effect(self, state: SteppedState, after: Distribution | None) -> Hashable:
         if after is None:
             return "fault"
         if after is state.certain:

@@ -24,7 +24,7 @@ from .. import unary
 from ..scope import Scope
 from ..unary import UnaryInt
 from .lazy_prediction import Cube
-from .state_graph import TICK, Node, StateGraph, Witness
+from .state_graph import TICK, GraphNode, GraphWitness, StateGraph
 from .summaries import summarize
 
 ENCODED_MEASURES = (measures.eta, measures.hamming, measures.false_positives, measures.false_negatives)
@@ -49,7 +49,7 @@ class SatQuery:
             formula.require(formula.at_most(scope.max_predicted, self._predicted))
 
         self._stops_at = {node: formula.boolean() for node in graph.nodes}
-        self._takes: dict[Node, list[str]] = {}  # a variable for each move, once the paths are encoded
+        self._takes: dict[GraphNode, list[str]] = {}  # a variable for each move, once the paths are encoded
         self._conditions: dict[Cube, str] = {}
         self._quantities: dict[str, UnaryInt] = {}
         self._encode_summaries()
@@ -88,7 +88,7 @@ class SatQuery:
 
     def _encode_paths(self) -> None:
         formula = self._formula
-        ways_in: dict[Node, list[str]] = defaultdict(list, {self._graph.nodes[0]: [TRUE]})
+        ways_in: dict[GraphNode, list[str]] = defaultdict(list, {self._graph.nodes[0]: [TRUE]})
         moves_on: dict[int, list[str]] = defaultdict(list)
         looping_nodes: dict[tuple[int, Cube], list[str]] = defaultdict(list)
         repeatable = 0
@@ -160,7 +160,7 @@ class SatQuery:
             return encoding.opt_of_intervals(self._formula, universe.requests, universe.weights, present)
         return encoding.opt_of_feasible_sets(self._formula, universe.feasible, present)
 
-    def find(self, goal: Goal) -> Witness | None:
+    def find(self, goal: Goal) -> GraphWitness | None:
         """Find a game that ends in a fault, or on which the goal fails.
 
         Each call adds to the formula, so a later goal must fail only where this one does.
@@ -189,7 +189,7 @@ class SatQuery:
             cases.append(formula.all((formula.any(all_stops), fails)))
         formula.require(formula.any(cases))
 
-    def _witness(self) -> Witness:
+    def _witness(self) -> GraphWitness:
         prediction = self._mask(self._predicted)
         path = self._path()
         waiting = self._mask(self._arrives)
@@ -206,12 +206,12 @@ class SatQuery:
                 if waiting >> looping & 1 and cube.contains(prediction):
                     order.append(looping)
                     waiting ^= 1 << looping
-        return Witness(prediction, order)
+        return GraphWitness(prediction, order)
 
     def _mask(self, terms: Sequence[str]) -> int:
         return sum(1 << index for index, term in enumerate(terms) if self._session.true(term))
 
-    def _path(self) -> list[tuple[int, Node]]:
+    def _path(self) -> list[tuple[int, GraphNode]]:
         """List the nodes that Z3 has chosen, each after the request that leads to it."""
         node = self._graph.nodes[0]
         path = [(TICK, node)]

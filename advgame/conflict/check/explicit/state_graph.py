@@ -17,23 +17,23 @@ from typing import NamedTuple, TypeAlias
 from ....errors import LimitReached
 from ....game.problem import backend_of
 from ....util.numbers import Number, tidy
-from ...problems.sets import Request
+from ....util.values import Request
 from ...problems.universe import Universe
 from ..scope import Scope
 from .lazy_prediction import ANY, Cube
-from .stepper import Branches, Distribution, State
+from .stepper import Branches, Distribution, SteppedState
 
 MAX_NODES = 150_000
 TICK = -1  # in place of a request: under order=sorted, go on to the requests with the next start
 
-Successors: TypeAlias = Callable[[State, Request], Branches]
+Successors: TypeAlias = Callable[[SteppedState, Request], Branches]
 
 
 class TooManyStates(LimitReached):
     """A graph has grown past its limit."""
 
 
-class Node:
+class GraphNode:
     """A distribution over states, at one depth of the graph.
 
     Attributes:
@@ -54,7 +54,7 @@ class Node:
         self.must = must
         self.may = must
         self.fewest = fewest
-        self.moves: list[tuple[int, Cube, Node]] = []
+        self.moves: list[tuple[int, Cube, GraphNode]] = []
         self.self_loops: list[tuple[int, Cube]] = []
 
         self.alg: Number | None = None
@@ -62,7 +62,7 @@ class Node:
             self.alg = tidy(sum([chance * state.profit for state, chance in distribution.items()]))
 
 
-class Witness(NamedTuple):
+class GraphWitness(NamedTuple):
     """A game that a query has found: a prediction as a mask, and the indices of the requests in order."""
 
     prediction: int
@@ -97,7 +97,7 @@ class StateGraph:
         max_idle_nodes: int = MAX_NODES,
     ) -> None:
         self.universe = universe
-        self.nodes: list[Node] = []
+        self.nodes: list[GraphNode] = []
         self.asked = 0
         self.idle_nodes = 0
         self._successors = successors
@@ -114,7 +114,9 @@ class StateGraph:
             groups = [[offer for offer in group if not offer.bit & cube.false] for group in groups]
 
         # Nodes wait in layers, by clock and by the number of moves at that clock, until their turn.
-        self._layers: dict[tuple[int, int], dict[Hashable, Node]] = {(0, 0): {None: Node(start, 0, 0, 0)}}
+        self._layers: dict[tuple[int, int], dict[Hashable, GraphNode]] = {
+            (0, 0): {None: GraphNode(start, 0, 0, 0)}
+        }
         self._waiting = [(0, 0)]
         self._build(groups, universe.size if scope.max_requests is None else scope.max_requests)
 
@@ -134,7 +136,7 @@ class StateGraph:
                     node.moves.append((TICK, ANY, target))
 
     def _offer(
-        self, node: Node, distribution: Distribution, offers: Sequence[Offer], layer: tuple[int, int]
+        self, node: GraphNode, distribution: Distribution, offers: Sequence[Offer], layer: tuple[int, int]
     ) -> None:
         """Give the node an edge for each request and each answer about the prediction."""
         known, true = self._cube
@@ -169,7 +171,9 @@ class StateGraph:
             branches = refined
         return branches
 
-    def _reach(self, source: Node, bit: int, after: Distribution | None, place: tuple[int, int]) -> Node:
+    def _reach(
+        self, source: GraphNode, bit: int, after: Distribution | None, place: tuple[int, int]
+    ) -> GraphNode:
         """Return the node that a move leads to. ``bit`` is that of its request, or 0 for a tick."""
         layer = self._layers.get(place)
         if layer is None:
@@ -181,7 +185,7 @@ class StateGraph:
         key = distribution_key(after)
         node = layer.get(key)
         if node is None:
-            node = layer[key] = Node(after, place[0], must, fewest)
+            node = layer[key] = GraphNode(after, place[0], must, fewest)
             self._count_in(idle=bit != 0 and node.alg == source.alg)
 
         node.must &= must

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ....errors import LimitReached, NotApplicable, diverged, misfit
 from ....game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
-from ....game.players import Algorithm, AlgorithmSeat, name_of, seated
+from ....game.players import Algorithm, name_of, seated
 from ....game.problem import backend_of
 from ....introspection.player_state import PlayerStates, SavedState
 from ....util.numbers import Number
+from ....util.values import Request
+from ...game import ConflictSeat
 from ...problems.position import PositionKey
-from ...problems.sets import Request
 from .lazy_prediction import ANY, Cube, LazyPrediction, PredictionOracle
 from .plain_types import PLAIN_TYPES
 from .prediction_proxy import PredictionProxies, ProxyEscaped
@@ -28,13 +29,13 @@ MAX_FORKS = 200
 class Origin(NamedTuple):
     """The call by which a state was first reached. Without a state ``before``, the call was ``start``."""
 
-    before: State | None
+    before: SteppedState | None
     request: Request
     cube: Cube
     coins: tuple[tuple[int, ...], ...]
 
 
-class State:
+class SteppedState:
     """A state of the algorithm, with what is known so far of where each request leads from it."""
 
     __slots__ = ("branches", "certain", "held", "origin", "profit", "saved", "stay")
@@ -52,7 +53,7 @@ class State:
 
 
 # States with their probabilities. None in its place stands for a fault: an exception or an illegal move.
-Distribution: TypeAlias = dict[State, Number]
+Distribution: TypeAlias = dict[SteppedState, Number]
 
 # Where a request leads, for each of some cubes that together hold every prediction once.
 Branches: TypeAlias = Sequence[tuple[Cube, Distribution | None]]
@@ -84,7 +85,7 @@ class Stepper:
         self._coins = ScriptedCoins(self._script)
         self._position = backend_of(universe.problem).start_position()
         self._empty = self._position.key()
-        self._seat = AlgorithmSeat(prediction, self._position, self._coins)
+        self._seat = ConflictSeat(prediction, self._position, self._coins)
 
         self.player_states = PlayerStates(
             template,
@@ -105,7 +106,7 @@ class Stepper:
     def forget(self, assumed: Cube) -> None:
         """Drop all states. From now on, ``successors`` answers for the predictions in ``assumed`` only."""
         self.assumed = assumed
-        self.states: dict[Hashable, State] = {}
+        self.states: dict[Hashable, SteppedState] = {}
         self.proxies.escaped = False
         self._player: Any = None
         self._player_key: Hashable = None  # of the player as it sits there; None if unknown
@@ -122,7 +123,7 @@ class Stepper:
         self._oracle.assume(cube)
         return self._outcomes(None, None)
 
-    def successors(self, state: State, request: Request) -> Branches:
+    def successors(self, state: SteppedState, request: Request) -> Branches:
         """Tell where the request leads from the state, for every prediction that is assumed."""
         branches = state.branches.get(request)
         if branches is not None:
@@ -146,7 +147,7 @@ class Stepper:
         return branches
 
     def _with_other_answers(
-        self, state: State, request: Request, assumed: Cube, after: Distribution | None
+        self, state: SteppedState, request: Request, assumed: Cube, after: Distribution | None
     ) -> Branches:
         """The call has asked about the prediction, so it is made again for each other answer."""
         oracle = self._oracle
@@ -177,7 +178,7 @@ class Stepper:
             if wholes.setdefault(self._player_key, whole) != whole:
                 raise TooManyForks
 
-    def _outcomes(self, state: State | None, request: Request) -> Distribution | None:
+    def _outcomes(self, state: SteppedState | None, request: Request) -> Distribution | None:
         """Make one call of the player, once for each way in which its coins can fall."""
         script = self._script
         after = self._step(state, request)
@@ -197,7 +198,7 @@ class Stepper:
             after = self._step(state, request)
         raise NotEnumerable(f"the coins of one call have more than {MAX_OUTCOMES:,} outcomes")
 
-    def _step(self, state: State | None, request: Request) -> State | None:
+    def _step(self, state: SteppedState | None, request: Request) -> SteppedState | None:
         """Make the call once, and return the state after it, or None after a fault."""
         if state is not None:
             # What a state_key() leaves out must not pile up, so such a player is always put back.
@@ -227,7 +228,7 @@ class Stepper:
         self._player_key = key
         return self.states.get((key, held)) or self._new_state(key, held, state, request)
 
-    def _try_call(self, state: State | None, request: Request) -> bool:
+    def _try_call(self, state: SteppedState | None, request: Request) -> bool:
         try:
             if state is None:
                 self._begin()
@@ -252,23 +253,25 @@ class Stepper:
         if self.use_proxies:
             self.proxies.put_into(vars(self._player))
 
-    def _new_state(self, key: Hashable, held: PositionKey, before: State | None, request: Request) -> State:
+    def _new_state(
+        self, key: Hashable, held: PositionKey, before: SteppedState | None, request: Request
+    ) -> SteppedState:
         if before is not None and key is before.saved.key and not self.player_states.use_state_key:
             saved = before.saved
         else:
             saved = self.player_states.save(self._player, key)
 
         origin = Origin(before, request, self._oracle.cube, tuple(map(tuple, self._script.trail)))
-        state = State(saved, held, self._position.value, origin)
+        state = SteppedState(saved, held, self._position.value, origin)
         self.states[key, held] = state
         return state
 
-    def _restore_player(self, state: State) -> None:
+    def _restore_player(self, state: SteppedState) -> None:
         self._player = self.player_states.restore(state.saved)
         if self._player is None:
             self._replay(state)
 
-    def _replay(self, state: State) -> None:
+    def _replay(self, state: SteppedState) -> None:
         """Play the state's history again, from the last state on it that has a copy."""
         history = [state.origin]
         while (before := history[-1].before) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .lazy_prediction import Cube
-from .state_graph import TICK, Node, StateGraph
+from .state_graph import TICK, GraphNode, StateGraph
 
 
 class Summary(NamedTuple):
@@ -32,7 +32,7 @@ class Summary(NamedTuple):
             may_miss=self.may_miss | (bit & ~cube.true),
         )
 
-    def after_self_loops(self, node: Node) -> Summary:
+    def after_self_loops(self, node: GraphNode) -> Summary:
         """A game need not take a self-loop, so one adds to what may have arrived, and assumes nothing."""
         may_hit = self.may_hit
         may_miss = self.may_miss
@@ -54,7 +54,7 @@ class Summary(NamedTuple):
         )
 
 
-def summarize(graph: StateGraph) -> dict[Node, Summary]:
+def summarize(graph: StateGraph) -> dict[GraphNode, Summary]:
     """Give each node the summary of the games that end there."""
     summaries = {graph.nodes[0]: Summary()}
     for node in graph.nodes:  # every move into a node comes from an earlier one
