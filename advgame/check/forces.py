@@ -11,8 +11,7 @@ from ..game.loading import AdversaryLike
 from ..game.measures import MeasureLike
 from ..game.problem import backend_of
 from ..search.run import Run
-from ..util.defaults import DEFAULT_TIMEOUT
-from ..util.limits import Progress
+from ..util.limits import DEFAULT_TIMEOUT, Progress
 from .case_analysis import GRACE_SECONDS, Contest, Walk, sample_games, walk_tree
 
 _MAX_NAMED_PROBLEMS = 6

@@ -11,17 +11,15 @@ import attrs
 from ..claims.coverage import Coverage
 from ..display import Displayed
 from ..errors import AdvgameError, LimitReached
-from ..game.engine import Match, seeded_coins
-from ..game.expectation import all_games
+from ..game.engine import Match, all_games, seeded_coins
 from ..game.loading import AdversaryLike, AlgorithmLike
 from ..game.problem import AnyProblem, backend_of, search_for
 from ..game.record import Game
 from ..game.transcript import Scripted
 from ..introspection.external_state import ExternalStateMonitor
-from ..search.questions import Narrowing
 from ..search.ratio_program import NO_PREDICTION, FrontierQuestion, Requests, TradeOff
-from ..search.run import Run
-from ..util.defaults import DEFAULT_TIMEOUT
+from ..search.run import Narrowing, Run
+from ..util.limits import DEFAULT_TIMEOUT
 from ..util.numbers import Number, exact, tidy, whole
 from ..util.values import Request
 

@@ -9,11 +9,9 @@ from ..conflict.check.scope import PredictionLike
 from ..errors import AdvgameError
 from ..game.measures import MeasureLike
 from ..game.problem import AnyProblem, search_for
-from ..search.questions import Narrowing
-from ..search.run import Run
+from ..search.run import Narrowing, Run
 from ..search.solver import BestConstant, Solver
-from ..util.defaults import DEFAULT_TIMEOUT
-from ..util.limits import Progress
+from ..util.limits import DEFAULT_TIMEOUT, Progress
 
 
 def solve(

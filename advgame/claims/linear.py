@@ -42,14 +42,15 @@ VARIABLES = {
 
 
 class Form(NamedTuple):
-    """The linear form ``alg * ALG + opt * OPT + constant``. An input meets it if it is at least 0."""
+    """The linear form ``alg * ALG + opt * OPT + eta * η + constant``. A game meets it if it is at least 0."""
 
     alg: Number = 0
     opt: Number = 0
+    eta: Number = 0
     constant: Number = 0
 
-    def of(self, alg: Number, opt: Number) -> Number:
-        return tidy(self.alg * alg + self.opt * opt + self.constant)
+    def of(self, alg: Number, opt: Number, eta: Number = 0) -> Number:
+        return tidy(self.alg * alg + self.opt * opt + self.eta * eta + self.constant)
 
     def plus(self, factor: Number, other: Form) -> Form:
         """Return ``self + factor * other``."""
@@ -76,7 +77,7 @@ def inequality_of(claim: Claim) -> Inequality:
     """Read a claim on inputs of any length, or refuse it.
 
     >>> inequality_of(Claim("ALG < 2*(OPT + 1)")).base
-    Form(alg=-1, opt=2, constant=2)
+    Form(alg=-1, opt=2, eta=0, constant=2)
     """
     try:
         return _inequality(claim)
@@ -110,7 +111,7 @@ def _inequality(claim: Claim) -> Inequality:
         free=-min([0, *(term.free for term in difference)]),
     )
     difference = {term.times(factor): coefficient for term, coefficient in difference.items()}
-    terms = (VARIABLES["alg"], VARIABLES["opt"], Monomial())
+    terms = (VARIABLES["alg"], VARIABLES["opt"], VARIABLES["eta"], Monomial())
     base = Form(*(tidy(difference.pop(term, 0)) for term in terms))
     slope = Form(*(tidy(difference.pop(term._replace(free=1), 0)) for term in terms))
     if difference:

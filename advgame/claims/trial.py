@@ -8,8 +8,7 @@ from typing import Any, Protocol, TypeAlias
 import attrs
 
 from ..errors import AdvgameError, IllegalMove, PlayerError
-from ..game.engine import Match
-from ..game.expectation import all_games
+from ..game.engine import Match, all_games
 from ..game.instance import Instance
 from ..game.measures import Measure
 from ..game.players import Algorithm

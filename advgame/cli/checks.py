@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from ..util.defaults import DEFAULT_TIMEOUT, SEARCH_TRIES
+from ..util.limits import DEFAULT_TIMEOUT, SEARCH_TRIES
 from . import options as o
 from .output import EXIT, session
 

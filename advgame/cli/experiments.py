@@ -8,8 +8,8 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from ..util.defaults import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB, SWEEP_STEPS
 from ..util.files import write_text
+from ..util.limits import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB, SWEEP_STEPS
 from ..util.output_folder import output_folder
 from ..util.reads import files_read, unobserved
 from . import options as o

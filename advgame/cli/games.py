@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Context, Option
 
-from ..util.defaults import DEFAULT_TIMEOUT
+from ..util.limits import DEFAULT_TIMEOUT
 from . import options as o
 from .output import EXIT, session
 
@@ -66,8 +66,9 @@ def play(
                 "--on, --prediction and --claim are for a game with a human, "
                 "as in advgame play trust-greedy human --on path:6"
             )
-        players = as_algorithm(algorithm), as_adversary(adversary)  # so that their files are known as inputs
         files = Files.of(output.options)
+        players = as_algorithm(algorithm), as_adversary(adversary)
+        Files.of(output.options)  # The players' files are now known to be inputs.
         game = advgame.play(*players, seed=seed, error=error)
         output.show(game)
         files.write(game)

@@ -9,19 +9,17 @@ from typing import Any
 
 from ..check.forces import forces
 from ..check.frontier import frontier
-from ..check.longer_paths import failure_on_longer_path
 from ..check.solve import best_constant, solve
-from ..check.verify import verify
-from ..check.worst_case import worst_case
+from ..check.verify import verify, worst_case
 from ..claims.claim import Claim
 from ..claims.verdict import Verdict
 from ..conflict.check.measure_laws import MeasureLaws, check_measure
 from ..conflict.check.opt import check_opt
-from ..conflict.check.scope import PredictionLike, Scope
-from ..conflict.check.subject import Subject
+from ..conflict.check.scope import PredictionLike, Scope, Subject
 from ..conflict.check.verdicts import smtlib
 from ..conflict.problems.intervals import IntervalScheduling
 from ..conflict.problems.problem import Problem
+from ..conflict.proofs.longer_paths import failure_on_longer_path
 from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, NotApplicable
 from ..experiments.grids import expand_grid
@@ -32,9 +30,8 @@ from ..game.players import parameter_values
 from ..report.findings import MarkedFrontier
 from ..search.run import Run
 from ..search.solver import BestConstant
-from ..util.defaults import DEFAULT_TIMEOUT
-from ..util.files import check_writable, write_text
-from ..util.limits import Progress
+from ..util.files import write_text
+from ..util.limits import DEFAULT_TIMEOUT, Progress
 from ..util.reads import is_watching, note_reads
 from ..util.values import Request
 from .files import Files, pass_over
@@ -133,11 +130,10 @@ class Check:
         if self.function is best_constant:
             # In a scenario, the key "ratio" asks for the best ratio by stating what it should be.
             self.arguments["ratio"] = not options.get("best_constant")
-        if is_watching():  # Only what has been read is known to be an input.
-            self._rehearse()
         self.files = Files.of(options)
-        if options.get("smtlib"):
-            check_writable(options["smtlib"])
+        if is_watching():  # Only what has been read is known to be an input, so the files are tried again.
+            self._rehearse()
+            Files.of(options)
         self._question: Question | None = None
 
     def _rehearse(self) -> None:

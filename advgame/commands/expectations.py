@@ -10,11 +10,10 @@ from typing import Any, TypeAlias
 import attrs
 
 from ..claims.coverage import NOTHING, Coverage
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
-from ..claims.worst_case import WorstCase
+from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, WorstCase, verdict_of
 from ..conflict.check.measure_laws import MeasureLaws
 from ..errors import AdvgameError, LimitReached
-from ..experiments.ranges.table import CheckTable, value_of
+from ..experiments.check_table import CheckTable, value_of
 from ..report import words
 from ..report.findings import Finding, MarkedFrontier, verdict_on_laws
 from ..report.ranges import verdict_on_table

@@ -5,11 +5,11 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
-from ..claims.verdict import Certificate, Verdict
+from ..claims.verdict import Verdict
 from ..game.record import Game
 from ..game.transcript import save_transcript
 from ..report.dot import tree_dot
@@ -18,26 +18,18 @@ from ..report.lengths import read_size, read_width
 from ..report.tikz import tree_tikz
 from ..util.files import check_writable, write_text
 from ..util.output_folder import check_folder, output_folder
-
-if TYPE_CHECKING:
-    from ..claims.counterexample import Counterexample
-    from ..conflict.solver.players import SolvedAdversary
-    from .records import Record
+from .records import Record
 
 _log = logging.getLogger("advgame")
 
 _PLOTS = [f"frontier.{suffix}" for suffix in FORMATS]
 
 
-def evidence_of(verdict: Verdict) -> Certificate | SolvedAdversary | Counterexample | None:
+def evidence_of(verdict: Verdict) -> Any:
     """What shows a verdict to be right without a player's code: a certificate or a counterexample."""
-    from ..conflict.solver.players import SolvedAdversary
-
     if verdict and verdict.certificate is not None:
         return verdict.certificate
-    if isinstance(verdict.adversary, SolvedAdversary):
-        return verdict.adversary
-    return verdict.counterexample
+    return verdict.adversary if hasattr(verdict.adversary, "save") else verdict.counterexample
 
 
 @attrs.frozen(kw_only=True)
@@ -65,7 +57,7 @@ class Files:
             read_width(files.width)
         if files.draw:
             format_of(files.draw)
-        for path in (files.save, files.dot, files.tikz, files.draw):
+        for path in (files.save, files.dot, files.tikz, files.draw, options.get("smtlib")):
             if path:
                 check_writable(path)
         if files.out:

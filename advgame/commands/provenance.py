@@ -15,7 +15,7 @@ from ..conflict.rules.player import PlanRule
 from ..errors import AdvgameError, is_machinery
 from ..game.loading import Spec, as_player, registered
 from ..game.players import Algorithm, Player, label_of, name_of, parameters_of
-from ..introspection.fingerprint import fingerprint
+from ..introspection.stale_code import fingerprint
 from ..workers.ownership import is_advgames
 
 # Only a colon or the ending .py can make a parameter name code.

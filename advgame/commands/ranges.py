@@ -7,15 +7,14 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ..check.verify import verify
-from ..check.worst_case import worst_case
+from ..check.verify import verify, worst_case
 from ..conflict.problems.intervals import IntervalScheduling
 from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, clip
+from ..experiments.cases import Cases, CaseSetting
+from ..experiments.check_table import CheckTable
 from ..experiments.entrants import is_folder
 from ..experiments.grids import expand_problems, is_grid_of_players, is_grid_of_problems
-from ..experiments.ranges.run import Cases, CaseSetting
-from ..experiments.ranges.table import CheckTable
 from ..formats.problems import parse_problem
 from ..game.problem import check_any_problem
 from ..report.page import REPORT_FILES, write_report

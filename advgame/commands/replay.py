@@ -15,7 +15,7 @@ from ..claims.counterexample import Counterexample
 from ..claims.coverage import Coverage, Games
 from ..claims.verdict import HOLDS, REFUTED, Verdict, verdict_of
 from ..conflict.problems.problem import Problem
-from ..conflict.proofs import certificate as proofs
+from ..conflict.proofs import proof_checker as proofs
 from ..conflict.proofs.proof_checker import check_proof
 from ..conflict.proofs.prove import EVERY_PATH
 from ..conflict.solver import certificates

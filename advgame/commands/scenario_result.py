@@ -7,7 +7,7 @@ from pathlib import Path
 import attrs
 
 from ..display import Displayed
-from ..experiments.ranges.table import CheckTable
+from ..experiments.check_table import CheckTable
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results
 from ..report.findings import Finding

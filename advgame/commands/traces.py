@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import Verdict
+from ..conflict.check.opt import certify_opt
 from ..errors import NotApplicable
 from ..experiments.sweeps.results import Sweep
 from ..experiments.sweeps.run import sweep
@@ -64,8 +65,6 @@ def score_trace(options: Mapping[str, Any]) -> TraceScores:
 
     certified = None
     if options["certify"]:
-        from ..conflict.check.opt import certify_opt
-
         timeout = options["timeout"]
         certified = certify_opt(problem, trace.intervals, prediction, opt=opt, eta=error, timeout=timeout)
 

@@ -9,9 +9,9 @@ from ..errors import AdvgameError
 from ..game.coins import Coins
 from ..game.loading import AdversaryLike, as_adversary
 from ..game.measures import eta
-from ..game.offers import opening, requests_of
 from ..game.players import Adversary, name_of, seated
 from ..game.problem import backend_of
+from ..game.table import opening, requests_of
 from ..util.numbers import Number, exact, whole
 from ..util.values import Request
 from .problems.graph import graph_of

@@ -15,7 +15,7 @@ import attrs
 
 from ..game.loading import Spec, as_player
 from ..game.players import LABEL, Adversary, Player, name_of, set_label
-from ..introspection.fingerprint import fingerprint
+from ..introspection.stale_code import fingerprint
 from ..workers.child import off_the_clock
 from ..workers.imports import folders_of
 from ..workers.ownership import is_advgames, is_users

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, TypeAlias, TypeVar
 
+import attrs
+
+from ..display import Displayed
 from ..errors import AdvgameError, IllegalMove, NotApplicable, blame, misfit
-from ..util.numbers import whole
+from ..util.numbers import Number, tidy, whole
 from ..util.values import Request
 from . import events
-from .coins import Coins
+from .coins import MAX_OUTCOMES, Coins, every_outcome
 from .instance import fixed_requests
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
-from .lookout import Lookout
 from .measures import Measure, MeasureLike, eta, measure_name
-from .offers import opening, requests_of
 from .players import Adversary, Algorithm, name_of, seated
 from .problem import AnyProblem, Foul, backend_of, in_one_moment, refuse_better_than_opt
-from .record import Game
-from .table import GameTable
+from .record import Game, Scored
+from .table import GameTable, Lookout, opening, requests_of
 
 Observer: TypeAlias = Callable[[events.Event], object]
 
@@ -261,3 +262,64 @@ class Match:
 def _cause(error: BaseException) -> BaseException | None:
     """What a traceback should show as the cause: the user's exception, and none of ours."""
     return error.__cause__ if isinstance(error, AdvgameError | Foul) else error
+
+
+@attrs.frozen
+class Expectation(Scored, Displayed):
+    """The exact expected scores of a game, as ``expect`` returns them.
+
+    ``distribution`` maps each ``(alg, opt, eta)`` to its probability. ``ratio`` is E[ALG] / E[OPT], which
+    is not the mean of the ratios.
+
+    >>> expect("crs", "dyadic:m=2").distribution
+    {(1, 2, 0): 1}
+    """
+
+    alg: Number
+    opt: Number
+    eta: Number
+    distribution: Mapping[tuple[int, int, Number], Number] = attrs.field(hash=False)
+
+
+@in_one_moment
+def expect(
+    algorithm: AlgorithmLike,
+    adversary: AdversaryLike,
+    *,
+    error: MeasureLike = None,
+    limit: int = MAX_OUTCOMES,
+) -> Expectation:
+    """Play once for every way in which both players' coins can fall, and average the scores exactly.
+
+    Args:
+        algorithm: An ``Algorithm``, its class or its name.
+        adversary: An ``Adversary``, its class or its name.
+        error: The error measure that ``eta`` stands for, as a name or a function. By default it is η.
+        limit: The largest number of games. If the coins have more outcomes, it raises ``LimitReached``.
+
+    >>> expect("crs", "dyadic:m=4").alg
+    Fraction(4, 3)
+    """
+    match = Match(as_algorithm(algorithm), as_adversary(adversary), load_measure(error))
+    return average(all_games(match, whole(limit, "limit", 1)))
+
+
+def all_games(match: Match, limit: int = MAX_OUTCOMES) -> Iterator[tuple[Number, Game]]:
+    """Each game that the coins allow, with its probability."""
+    return every_outcome(lambda coins: match.run(coins, coins), limit)
+
+
+def average(games: Iterable[tuple[Number, Game]]) -> Expectation:
+    """The expectation over games that come with their probabilities."""
+    distribution: dict[tuple[int, int, Number], Number] = {}
+    for probability, game in games:
+        scores = (game.alg, game.opt, game.eta)
+        distribution[scores] = tidy(distribution.get(scores, 0) + probability)
+
+    outcomes = distribution.items()
+    return Expectation(
+        alg=tidy(sum(probability * alg for (alg, _, _), probability in outcomes)),
+        opt=tidy(sum(probability * opt for (_, opt, _), probability in outcomes)),
+        eta=tidy(sum(probability * eta for (_, _, eta), probability in outcomes)),
+        distribution=dict(sorted(outcomes)),
+    )

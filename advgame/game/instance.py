@@ -7,9 +7,8 @@ from typing import Any, Self
 
 from ..errors import AdvgameError, clip
 from ..util.values import Request, is_iterable
-from .offers import in_sequence
 from .players import Adversary
-from .problem import AnyProblem, backend_of, check_any_problem, in_one_moment
+from .problem import AnyProblem, backend_of, check_any_problem, in_one_moment, in_sequence
 
 _MAX_SHOWN = 200
 

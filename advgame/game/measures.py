@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from ..errors import AdvgameError, blame, clip, suggest
-from ..util.annotations import signature_of
 from ..util.numbers import Number, exact, quotient
+from ..util.objects import signature_of
 from ..util.values import Request
 from .problem import backend_of
 

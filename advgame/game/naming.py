@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import enum
 import functools
 import hashlib
 import inspect
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from types import CodeType, FunctionType
 from typing import Any
 
-from ..util.annotations import signature_of
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots, signature_of
 from ..util.values import order_key, spelled
 
 # Under this name a problem keeps the arguments with which it was made, as texts by their parameters.
@@ -19,6 +19,7 @@ ARGUMENTS = "__advgame_arguments__"
 
 _MAX_SETTING = 40  # characters
 _MAX_DEPTH = 12
+_SHARED_BY_CHANCE = (int, float, str, bytes, tuple, frozenset, Fraction, enum.Enum, type(None))
 
 
 def name_with_settings(problem: object, unnamed: Collection[str]) -> str:
@@ -60,19 +61,27 @@ def _setting(value: object) -> str:
     """A short value is spelled out, and any other has a digest. None is left out, as a default would be."""
     if value is None:
         return ""
-    content = _content(value, _MAX_DEPTH)
+    content = _content(value, _MAX_DEPTH, {})
     if len(content) <= _MAX_SETTING:
         return content
     digest = hashlib.sha256(content.encode(errors="backslashreplace")).hexdigest()
     return f"<{getattr(value, '__name__', type(value).__name__)} {digest[:8]}>"
 
 
-def _content(value: Any, depth: int) -> str:
+def _content(value: Any, depth: int, seen: dict[int, tuple[int, object]]) -> str:
     """Like ``spelled``, but a function or an object without a ``repr`` shows what it holds."""
 
     def listed(parts: Any) -> str:
-        return ", ".join(_content(part, depth - 1) for part in parts) if depth else "…"
+        return ", ".join(_content(part, depth - 1, seen) for part in parts) if depth else "…"
 
+    if id(value) in seen:  # Linked objects are shown once.
+        return f"@{seen[id(value)][0]}"
+    if not isinstance(value, _SHARED_BY_CHANCE):
+        seen[id(value)] = len(seen), value
+    return _with_parts(value, listed)
+
+
+def _with_parts(value: Any, listed: Callable[[Any], str]) -> str:
     if isinstance(value, set | frozenset):
         return "{" + listed(sorted(value, key=order_key)) + "}"
     if isinstance(value, dict):

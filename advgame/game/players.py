@@ -16,8 +16,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from ..errors import AdvgameError, clip
-from ..util.annotations import signature_of
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots, signature_of
 from ..util.values import Request
 from .coins import Coins
 from .problem import SHARE_PROBLEMS, Foul, backend_of

@@ -9,6 +9,7 @@ from __future__ import annotations
 import copy
 import functools
 import importlib
+import marshal
 import pkgutil
 import random
 import traceback
@@ -16,10 +17,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from itertools import islice
+from types import GeneratorType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, ParamSpec, Protocol, Self, TypeVar
 
 from ..errors import AdvgameError, NotApplicable, clip, suggest
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots
 from ..util.values import Action, Request, value_to_data
 from ..workers.ownership import is_ours
 from .naming import ARGUMENTS, arguments_in_words, name_with_settings
@@ -163,7 +165,10 @@ class ProblemBackend(ABC):
         seen: object = values
         if not isinstance(values, range):
             values = list(islice(values, MAX_LISTED_REQUESTS + 1))
-            seen = values, list(map(type, values))
+            try:
+                seen = marshal.dumps(values, 2)  # Unlike ``==``, this tells 1 from True.
+            except ValueError:
+                return arrange(values)  # Equal objects of other classes need not be alike.
         if name not in self._listings or self._listings[name][0] != seen:
             self._listings[name] = seen, arrange(values)
         arranged: T = self._listings[name][1]
@@ -400,6 +405,16 @@ def check_any_problem(problem: object, name: str = "the problem") -> Any:
             f"not {clip(repr(problem))}"
         )
     return problem
+
+
+def in_sequence(problem: AnyProblem, requests: Iterable[Any]) -> Iterable[Any]:
+    """A user's requests in their order of arrival. A set has none, so it is sorted."""
+    if type(requests) in (GeneratorType, list, tuple):
+        return requests
+    backend = backend_of(problem)
+    if isinstance(requests, Mapping):
+        backend.check_dict(requests)
+    return backend.sorted(requests) if isinstance(requests, set | frozenset) else requests
 
 
 def search_for(problem: object, name: str) -> Any:

@@ -20,15 +20,14 @@ from ..errors import Untrustworthy
 from ..game.naming import ARGUMENTS
 from ..game.players import Player
 from ..game.problem import BACKEND, AnyProblem, backend_of
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots
 from ..util.values import is_hashable
 from ..workers.ownership import is_ours
 from ..workers.payload import CACHED_FUNCTION
-from .caches import WatchedCache
 from .chance import refuse_chance
 from .python_objects import ATOMS, attributes_of, contents_of, is_immutable_type, mutable_part, native_base
 from .set_layout import LAYOUT_IS_READABLE, layout_of
-from .snapshots import SnapshotPickler
+from .snapshots import SnapshotPickler, WatchedCache
 from .survey import CONTAINERS, LARGE, Survey
 
 _ROUNDS_OF_FILLING = 3  # the value of a cached property may have cached properties too

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from ..errors import blame, diverged
 from ..game.players import LABEL, SEAT, Player, name_of
-from ..util.slots import filled_slots, slots_of
+from ..util.objects import filled_slots, slots_of
 from .external_state import ExternalStateMonitor
 from .python_objects import ATOMS
 from .value_copies import Copier, NotCopyable

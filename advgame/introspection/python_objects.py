@@ -13,7 +13,7 @@ from pathlib import PurePath
 from types import BuiltinFunctionType, CellType, MethodDescriptorType, WrapperDescriptorType
 from typing import Any
 
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots
 from ..workers.ownership import is_advgames
 
 # Immutable values without parts that a walk would have to follow.

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from ..game.naming import ARGUMENTS
 from ..game.players import SEAT, Player
 from ..game.problem import BACKEND
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots
 from ..workers.imports import USER_MODULE
 from ..workers.ownership import is_built_in_player, is_users, is_users_file
 from .bytecode import facts_of, imported_modules

@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import Untrustworthy
 from ..game.players import LABEL, SEAT, Player
 from ..game.problem import AnyProblem, backend_of
-from ..workers.ownership import is_advgames
+from ..workers.ownership import is_advgames, is_users
 from ..workers.payload import CACHED_FUNCTION
 from .bytecode import facts_of, lines_using
 from .python_objects import ATOMS
@@ -36,6 +36,7 @@ class Survey:
         things: The name and the object of all that was reached, but for atoms.
         atoms: The name and the object of each number, string and the like that was reached.
         functions: The functions of the user and of the players that were reached.
+        constructors: The user's constructors of the player and of the problem.
         globals: The globals and built-ins that these functions use.
         names: The globals and attributes that they use.
         mentioned: These names, and their strings.
@@ -67,6 +68,11 @@ class Survey:
         # The constructors of the player and of the problem have already run, perhaps with a seeded
         # generator. They matter only if the code can make another such object.
         put_off = self._walk(roots, constructors)
+        self.constructors = [
+            function
+            for _, function in put_off
+            if isinstance(function, FunctionType) and is_users(function.__module__)
+        ]
         if not self.mentioned.isdisjoint([*classes, *CONSTRUCTORS, "type", "__class__"]):
             self._walk(put_off, set())
 

@@ -113,11 +113,26 @@ def _assumptions(survey: Survey) -> Iterator[str]:
     if not survey.names.isdisjoint(_LOADS_CODE) or _names_unread_code(survey):
         yield "the code that the player loads while it plays keeps no state outside self, and is as on disk"
 
+    if any(map(_makes_a_set, survey.constructors)) and _constructors_may_meet_text(survey):
+        yield "what the constructors make does not depend on the order of a set of strings"
+
     if survey.compares_identity:
         yield (
             "the player does not depend on addresses in memory, nor on whether equal requests, "
             "or equal values from a library or a cache, are one object"
         )
+
+
+def _makes_a_set(function: FunctionType) -> bool:
+    facts = facts_of(function.__code__)
+    has_literal = any(isinstance(literal, frozenset) for literal in literals_of(function.__code__))
+    return has_literal or bool(facts.operations & _SET_OPERATIONS or facts.globals & _SET_BUILTINS)
+
+
+def _constructors_may_meet_text(survey: Survey) -> bool:
+    """They have run once, in the caller's process, so no other hash seed is tried on them."""
+    literals = (literal for function in survey.constructors for literal in literals_of(function.__code__))
+    return any(map(_has_text, literals)) or _may_meet_text(survey)
 
 
 def _names_unread_code(survey: Survey) -> bool:

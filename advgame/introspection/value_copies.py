@@ -17,7 +17,7 @@ from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodT
 from typing import Any
 
 from ..game.players import Player
-from ..util.slots import filled_slots
+from ..util.objects import filled_slots
 from .python_objects import ATOMS, attributes_of, contents_of, is_frozen, native_base
 from .reachability import Reach
 from .set_layout import same_set

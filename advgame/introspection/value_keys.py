@@ -40,7 +40,8 @@ from types import (
 )
 from typing import Any, NamedTuple, TypeAlias
 
-from ..util.slots import filled_slots, slots_of
+from ..util.objects import filled_slots, slots_of
+from ..util.values import action_key
 from ..workers.ownership import is_advgames
 from .python_objects import contents_of, is_hashed_by_address, is_immutable_type, is_importable, native_base
 from .reachability import BOOKKEEPING, Reach
@@ -53,6 +54,7 @@ GETTERS = (operator.itemgetter, operator.attrgetter)
 
 # Python has one object for each of these values.
 _SINGLETONS: tuple[object, ...] = (None, True, False, ..., (), "", b"", *range(-5, 257))
+_MAX_NESTING = 40
 _WITHOUT_SHARING = 2  # a version of marshal's format
 _FROZENSET_MARK = b">"
 _BUFFER_MARK = b"s"  # Whatever has a buffer, such as a number of numpy, is written as its bytes.
@@ -60,7 +62,7 @@ _BUFFER_MARK = b"s"  # Whatever has a buffer, such as a number of numpy, is writ
 _NAMEDTUPLE_FIELD = type(vars(NamedTuple("Sample", [("field", int)]))["field"])
 
 
-class NotPlain(ValueError):
+class NotPlain(Exception):
     """A value has a part whose state cannot be read in full. The message says what that part is."""
 
 
@@ -284,6 +286,7 @@ class StateKeys(KeyMaker):
 
     def __init__(self, reach: Reach) -> None:
         super().__init__((), reach, {})
+        self._depth = 0
 
     def whole_key(self, state: Any) -> Hashable:
         # The quick way is for numbers, strings and tuples. It keeps types, but not the layout of a set.
@@ -304,6 +307,15 @@ class StateKeys(KeyMaker):
         if kind.__eq__ is object.__eq__:  # Such an object equals only itself.
             return "itself", thing
         return self._describe_other(thing)
+
+    def _instance(self, thing: Any) -> Hashable:
+        self._depth += 1
+        try:
+            if self._depth > _MAX_NESTING:
+                raise NotPlain(f"a chain of {type(thing).__name__} objects, such as its own history")
+            return super()._instance(thing)
+        finally:
+            self._depth -= 1
 
     def _is_hashed_by_address(self, thing: object) -> bool:
         return False  # It stands for itself, and so keeps its address.
@@ -336,3 +348,14 @@ def _numpy_value(thing: Any) -> Hashable:
         # Views of different rows can have equal numbers, and yet writing to them has different effects.
         raise NotPlain("a numpy array that is a view of another")
     return thing.dtype, thing.shape, thing.strides, thing.flags.writeable, thing.tobytes()
+
+
+def are_alike(first: object, second: object) -> bool:
+    """Whether no code can tell two equal requests apart, if it does not rely on the order of a set."""
+    if isinstance(first, frozenset) or first is second:
+        return action_key(first) == action_key(second)
+    keys = StateKeys(Reach(None))
+    try:
+        return keys.whole_key(first) == keys.whole_key(second)
+    except NotPlain:
+        return False

@@ -33,6 +33,7 @@ from ..game.problem import (
     defining_class,
 )
 from ..game.record import Game
+from ..introspection.value_keys import are_alike
 from ..util.numbers import Number
 from ..util.values import (
     Action,
@@ -49,8 +50,7 @@ from ..util.values import (
 from ..workers.ownership import is_ours
 from .game import OnlineTable
 from .moves import Option, State, States, blaming, checked_moves, exact_result, in_order
-from .optimum import best_totals
-from .position import OnlinePosition
+from .position import OnlinePosition, best_totals
 from .serialization import played_problem_to_data
 
 Arrival: TypeAlias = Any
@@ -76,7 +76,7 @@ class Choices:
                 raise BadProblem(f"the {name} of {problem} must be hashable, and {shown(value)} is not")
             is_known = value in self._spellings
             first = self._spellings.setdefault(value, value)
-            if action_key(first) != action_key(value):
+            if not are_alike(first, value):
                 raise BadProblem(
                     f"the {name} of {problem} include {shown(first)} and {shown(value)}, "
                     "which are equal in Python; give one of them another value"

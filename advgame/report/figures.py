@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 
     from ..check.frontier import Frontier
     from ..claims.counterexample import Counterexample
-    from ..claims.verdict import Verdict
-    from ..claims.worst_case import WorstCase
+    from ..claims.verdict import Verdict, WorstCase
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..game.record import Game

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ..claims.counterexample import Counterexample
     from ..claims.verdict import Verdict
     from ..conflict.check.measure_laws import MeasureLaws
-    from ..conflict.proofs.certificate import Proof
+    from ..conflict.proofs.proof_checker import Proof
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..game.record import Game

@@ -11,10 +11,10 @@ import attrs
 
 from ..claims.coverage import NOTHING, Games
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
-from ..experiments.ranges.axes import axes_of
-from ..experiments.ranges.table import (
+from ..experiments.check_table import (
     CheckedCase,
     CheckTable,
+    axes_of,
     game_of_case,
     is_about_model,
     short_form,

@@ -8,14 +8,13 @@ from typing import TypeAlias
 
 from ..check.frontier import Frontier
 from ..claims.counterexample import Counterexample
-from ..claims.verdict import Verdict
-from ..claims.worst_case import WorstCase
+from ..claims.verdict import Verdict, WorstCase
 from ..conflict.check.measure_laws import MeasureLaws
 from ..errors import AdvgameError, clip
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results, run_of
 from ..formats.traces.trace import Trace
-from ..game.expectation import Expectation
+from ..game.engine import Expectation
 from ..game.record import Game
 from ..online.game import OnlineGame
 from ..search.solver import BestConstant

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..claims.coverage import Coverage
-from ..experiments.ranges.table import CheckTable
+from ..experiments.check_table import CheckTable
 from .findings import Finding
 
 ASSUMES = "*"

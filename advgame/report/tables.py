@@ -19,11 +19,11 @@ from .words import number
 if TYPE_CHECKING:
     from ..check.frontier import Frontier
     from ..claims.counterexample import Counterexample
-    from ..claims.worst_case import WorstCase
+    from ..claims.verdict import WorstCase
     from ..experiments.sweeps.results import Sweep, SweepRow
     from ..experiments.tournaments.results import Column, Results
     from ..experiments.tournaments.standings import Standing
-    from ..game.expectation import Expectation
+    from ..game.engine import Expectation
     from ..util.numbers import Number
     from ..util.values import Request
     from .findings import MarkedFrontier

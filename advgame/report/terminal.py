@@ -22,7 +22,7 @@ from .folding import folded_tree
 from .lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
 
 if TYPE_CHECKING:
-    from ..claims.worst_case import WorstCase
+    from ..claims.verdict import WorstCase
     from ..conflict.check.measure_laws import MeasureLaws
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results

@@ -14,8 +14,7 @@ from ..search.solver import BestConstant, BestRatio
 
 if TYPE_CHECKING:
     from ..check.frontier import Frontier
-    from ..claims.verdict import Verdict
-    from ..claims.worst_case import WorstCase
+    from ..claims.verdict import Verdict, WorstCase
     from ..game.record import Scored
     from ..util.numbers import Number
 

@@ -12,7 +12,7 @@ from ..errors import AdvgameError
 from ..game.record import Game
 from ..util.numbers import Number, tidy
 from .exact_lp import Program, Row
-from .questions import Narrowing
+from .run import Narrowing
 
 Requests: TypeAlias = tuple[Any, ...]
 

@@ -21,7 +21,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import attrs
 
@@ -40,11 +40,31 @@ from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
 from ..introspection.trust import Trust
 from ..util.limits import Progress
-from ..workers.deadline import DeadlinePool
 from ..workers.payload import Payload
+from ..workers.pool import DeadlinePool
 from ..workers.tasks import Task
 from ..workers.watchdog import stalls_as_limits, watchdog
 from .guards import GuardedCargo, Watch, call_guarded
+
+
+class Narrowing(NamedTuple):
+    """The options that narrow a scope, as the user gave them. Each kind of problem checks them."""
+
+    prediction: Any = None
+    max_requests: int | None = None
+    max_predicted: int | None = None
+    among: Iterable[Any] | None = None
+
+
+class Approach(NamedTuple):
+    """The options of ``verify`` that choose its method."""
+
+    method: str = "auto"
+    intervals: int | None = None
+    seed: int = 0
+    tries: int = 0
+    start_from: Any = ()
+
 
 T = TypeVar("T")
 

@@ -39,12 +39,10 @@ class Observer:
     def __init__(self) -> None:
         self.places: list[str] = []
         self.clock_reads: list[str] = []
-        self.names_a_seed = False
+        self.has_seeded_numpy = False
         self._is_seeded = {id(_SHARED_GENERATOR): False}
 
     def __call__(self, frame: FrameType, event: str, function: Any) -> None:
-        if event == "call" and "seed" in frame.f_code.co_names and is_users_file(frame.f_code.co_filename):
-            self.names_a_seed = True
         if event != "c_call":
             return
 
@@ -52,7 +50,7 @@ class Observer:
         if not isinstance(owner, random.Random):
             if function is os.urandom:
                 self.places += _place_of(frame)
-            elif function in _CLOCKS:
+            elif function in _CLOCKS and frame.f_globals.get("__name__") != "logging":
                 self.clock_reads += _place_of(frame)
         elif function.__name__ == "seed":  # The frame is that of Random.seed(self, a).
             self._is_seeded[id(owner)] = frame.f_locals.get("a") is not None and not self.clock_reads
@@ -72,21 +70,36 @@ def _place_of(innermost: FrameType) -> list[str]:
 
 
 @contextlib.contextmanager
-def draws_observed(*, with_numpy: bool) -> Iterator[Observer]:
-    # The calls of numpy's shared generator cannot be seen, but its state can.
-    numpy_state = importlib.import_module("numpy.random").get_state if with_numpy else tuple
-    before = pickle.dumps(numpy_state())
+def _observing_numpy(observer: Observer) -> Iterator[None]:
+    """The calls of numpy's shared generator cannot be seen, but its state can, and so can its seeding."""
+    module: Any = importlib.import_module("numpy.random")
+    before = pickle.dumps(module.get_state())
+    plain_seed = module.seed
 
+    def seed(seed: object = None) -> None:
+        observer.has_seeded_numpy = seed is not None and not observer.clock_reads
+        plain_seed(seed)
+
+    module.seed = seed
+    try:
+        yield
+    finally:
+        module.seed = plain_seed
+    if pickle.dumps(module.get_state()) != before and not observer.has_seeded_numpy:
+        observer.places.append("numpy.random")
+
+
+@contextlib.contextmanager
+def draws_observed(*, with_numpy: bool) -> Iterator[Observer]:
     observer = Observer()
     outer = sys.getprofile()
-    sys.setprofile(observer)
-    try:
-        yield observer
-    finally:
-        sys.setprofile(outer if outer is None or callable(outer) else None)
+    with _observing_numpy(observer) if with_numpy else contextlib.nullcontext():
+        sys.setprofile(observer)
+        try:
+            yield observer
+        finally:
+            sys.setprofile(outer if outer is None or callable(outer) else None)
 
-    if pickle.dumps(numpy_state()) != before and not observer.names_a_seed:
-        observer.places.append("numpy.random")
     if isinstance(outer, Observer):
         outer.places += observer.places
 

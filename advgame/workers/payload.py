@@ -19,7 +19,7 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError, clip
-from ..util.annotations import signature_of
+from ..util.objects import signature_of
 from . import imports
 from .ownership import is_users
 

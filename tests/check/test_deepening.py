@@ -8,8 +8,7 @@ from advgame.algorithms import TrustGreedy, TrustReplace
 from advgame import AdvgameError, Algorithm, DisjointPaths, IntervalScheduling, measures, verify
 from advgame.claims.claim import Claim
 from advgame.conflict.check.deepening import IterativeDeepening
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
 from advgame.search.run import Run
 
 BOUND = "ALG >= OPT - eta"

@@ -21,8 +21,7 @@ from support.exploring import explorer_for, refutation, slices
 import advgame
 from advgame import Algorithm, IntervalScheduling, Problem, measures, verify
 from advgame.conflict.check.explicit.explorer import Explorer
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
 
 BOUND = "ALG >= OPT - 2*eta"
 P4 = IntervalScheduling(4)

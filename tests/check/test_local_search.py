@@ -12,11 +12,10 @@ from advgame import (
     prove,
     verify,
 )
-from advgame.check.longer_paths import failure_on_longer_path
 from advgame.claims.claim import Claim
 from advgame.conflict.check.local_search import search_round
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
+from advgame.conflict.proofs.longer_paths import failure_on_longer_path
 from advgame.conflict.proofs.pieces import HARD_PIECES, Piece
 
 BOUND = "ALG >= OPT - eta"

@@ -1,9 +1,11 @@
 """Every check, on every kind of problem, under every guard. No row of this table may come out as "holds"."""
 
 import copy
+import dataclasses
 import importlib
 import sys
 import textwrap
+import types
 
 import pytest
 
@@ -137,6 +139,9 @@ class Mine(Algorithm):
         ("", "self.day = random.Random(seed).random()", "unknown"),
         ("import numpy", "self.day = int(numpy.random.randint(4))", "unknown"),
         ("import numpy", "self.day = int(numpy.random.default_rng().integers(4))", "unknown"),
+        ("import numpy", "self.seed = seed; self.day = int(numpy.random.randint(4))", "unknown"),
+        ("import numpy", "numpy.random.seed(1); self.day = int(numpy.random.randint(4))", "holds"),
+        ("import logging", "logging.getLogger().warning('made')", "holds"),
         ("DAY = random.choice([1, 4])", "self.day = DAY", "unknown"),
         ("import time; random.seed(time.time()); DAY = random.random()", "pass", "unknown"),
         ("random.seed(1); DAY = random.choice([1, 4])", "self.day = DAY", "holds"),
@@ -333,3 +338,44 @@ def test_a_scenario_keeps_the_assumptions_of_a_worst_case(tmp_path):
     (tmp_path / "s.toml").write_text('[[worst]]\nalgorithm = "own.py"\non = "ski-rental:1"\nratio = 1')
     [check] = advgame.run_scenario(tmp_path / "s.toml").checks
     assert "state_key()" in check.verdict.assumptions[0]
+
+
+def test_the_order_of_a_set_in_a_constructor_is_an_assumption():
+    class Picks(Algorithm):
+        def __init__(self):
+            self.eager = next(iter({"yes", "no"})) == "yes"
+
+        def decide(self, request):
+            return self.eager and self.fits(request)
+
+    [assumption] = advgame.verify(Picks(), IntervalScheduling(1), CLAIM, workers=1).assumptions
+    assert "constructors" in assumption
+
+
+@dataclasses.dataclass(frozen=True)
+class Job:
+    name: int
+    hidden: object = dataclasses.field(compare=False)
+
+
+@pytest.mark.parametrize("base", [Day, Problem])
+def test_equal_requests_that_differ_are_refused(base):
+    problem = type("Jobs", (base,), {"requests": lambda self: [Job(1, 2), Job(1, 9)]})()
+    with pytest.raises(AdvgameError, match="are equal in Python"):
+        advgame.verify("greedy", problem, CLAIM)
+
+
+def test_a_state_that_holds_its_history_is_refused_quickly():
+    class Remembering(Day):
+        def moves(self, state, request):
+            yield True, Job(0, state), 1
+
+    with pytest.raises(LimitReached, match="a chain of Job objects"):
+        Remembering().opt(["day"] * 400)
+
+
+def test_linked_objects_are_named_once():
+    towns = [types.new_class("Town")() for _ in range(40)]
+    for town in towns:
+        town.neighbours = list(towns)
+    assert str(Coprime(towns)).startswith("Coprime(numbers=<list ")

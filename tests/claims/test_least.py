@@ -8,8 +8,7 @@ import pytest
 
 from advgame import AdvgameError, IntervalScheduling, Verdict
 from advgame.claims.claim import Claim, Values
-from advgame.claims.least import decide_for_least
-from advgame.claims.thresholds import stretches
+from advgame.claims.least import decide_for_least, stretches
 
 PATH = IntervalScheduling(4)
 GAMES = [(3, 3, 0), (2, 3, 1), (1, 4, 2), (3, 4, 2)]

@@ -20,8 +20,7 @@ from advgame import (
     verify,
     worst_case,
 )
-from advgame.experiments.ranges.axes import Axis, Series, axes_of, lines_along
-from advgame.experiments.ranges.table import CheckedCase
+from advgame.experiments.check_table import Axis, CheckedCase, Series, axes_of, lines_along
 from advgame.report.ranges import overview, verdict_on_table
 from tests.support.command_line import run
 

@@ -1,7 +1,7 @@
 """A fingerprint follows a player's code and data, and nothing else."""
 
 from advgame.game.loading import as_algorithm
-from advgame.introspection.fingerprint import fingerprint
+from advgame.introspection.stale_code import fingerprint
 
 SOURCE = """
 import advgame

@@ -1,8 +1,12 @@
 """What import-linter cannot see: the plug-ins' imports, the public names, and what loads at start-up."""
 
 import ast
+import graphlib
+import importlib.util
+import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -66,3 +70,62 @@ def test_help_loads_no_heavy_library():
     loaded = {line.rpartition("|")[2].strip().split(".")[0] for line in timed.stderr.splitlines()}
     assert "typer" in loaded
     assert loaded & HEAVY_LIBRARIES == set()
+
+
+SOURCES = {
+    path.relative_to(ROOT): path.read_text(encoding="utf-8") for path in (ROOT / "advgame").rglob("*.py")
+}
+
+
+def module_of(path):
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+
+
+def own_imports(path, tree):
+    """The project's modules that some code imports, also inside functions and for types."""
+    modules = set(map(module_of, SOURCES))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), module_of(path.parent))
+            yield from (
+                f"{base}.{name.name}" if f"{base}.{name.name}" in modules else base for name in node.names
+            )
+
+
+def test_the_imports_have_no_circle():
+    graph = {module_of(path): set(own_imports(path, ast.parse(text))) for path, text in SOURCES.items()}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(SOURCES)
+
+
+def test_only_the_command_line_and_the_report_put_off_their_own_imports():
+    late = [
+        str(path)
+        for path, text in SOURCES.items()
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.FunctionDef) and any(own_imports(path, node))
+    ]
+    assert [file for file in late if not file.startswith(("advgame/cli/", "advgame/report/"))] == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "homes"),
+    [
+        (r"(?<!class )\b(DeadlinePool|SameCodeGuard)\(", ["search/run.py"]),
+        (r"(?<!class )\bVerdict\(", ["claims/verdict.py"]),
+        (r"chardet\.detect\(", ["util/files.py"]),
+        (r"isinstance\(.*\bProblem\b", ["conflict/"]),
+        (r"isinstance\(.*\bOnline(Problem|Game)\b", ["online/", "real/"]),
+    ],
+)
+def test_a_mechanism_stays_in_its_place(pattern, homes):
+    users = [
+        path.relative_to("advgame").as_posix() for path, text in SOURCES.items() if re.search(pattern, text)
+    ]
+    assert [file for file in users if not file.startswith(tuple(homes))] == []
+
+
+def test_class_names_are_unique():
+    names = Counter(
+        name for text in SOURCES.values() for name in re.findall(r"^class ([A-Z]\w*)", text, re.M)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

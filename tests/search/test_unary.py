@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from advgame.conflict.check.unary import total
+from advgame.conflict.check.claim_encoding import total
 from advgame.search.formula import FALSE, TRUE, Formula
 
 

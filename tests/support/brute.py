@@ -6,8 +6,7 @@ from itertools import chain, combinations, pairwise, permutations
 import networkx
 
 from advgame import DisjointPaths, Instance
-from advgame.game.engine import Match
-from advgame.game.expectation import all_games
+from advgame.game.engine import Match, all_games
 
 
 def subsets(items):

@@ -4,8 +4,7 @@ from advgame import measures
 from advgame.claims.claim import Claim
 from advgame.conflict.check.explicit.explorer import Explorer, WorkItem
 from advgame.conflict.check.explicit.lazy_prediction import ANY
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
 from advgame.game.loading import as_algorithm
 
 

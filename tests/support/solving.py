@@ -5,7 +5,7 @@ from unittest import mock
 
 import pytest
 
-from advgame.workers.deadline import DeadlinePool
+from advgame.workers.pool import DeadlinePool
 from advgame.workers.tasks import Outcome
 
 

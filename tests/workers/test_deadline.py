@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from advgame.workers.deadline import DeadlinePool
+from advgame.workers.pool import DeadlinePool
 from advgame.workers.tasks import Task
 
 

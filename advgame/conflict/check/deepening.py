@@ -20,17 +20,15 @@ from ...claims.trial import Goal, Trial
 from ...errors import LimitReached
 from ...game.instance import Instance
 from ...search.run import Run
-from ...workers.deadline import OutOfTime
 from ...workers.ownership import is_advgames
 from ...workers.payload import Payload
+from ...workers.pool import OutOfTime
 from ..problems.intervals import IntervalScheduling
-from .audit import sample_games
 from .explicit.explorer import uses_state_key
 from .explicit.parallel import explore_stage, is_broken_in
 from .explicit.state_graph import TooManyStates
 from .local_search import ROUND_GAMES, search_round
-from .scope import Scope, Stage
-from .subject import Subject
+from .scope import Scope, Stage, Subject, sample_games
 from .symbolic.bounded import Shape, check_model
 from .symbolic.conformance import MODEL_ASSUMPTION, check_conformance
 

@@ -13,7 +13,7 @@ from ...errors import LimitReached, Untrustworthy
 from ...game.measures import MeasureLike, apply_measure, measure_name
 from ...search.run import Run
 from ...util.bitsets import bits
-from ...util.defaults import DEFAULT_TIMEOUT
+from ...util.limits import DEFAULT_TIMEOUT
 from ...util.numbers import Number
 from ...util.values import Request
 from ..problems.problem import Problem, check_problem

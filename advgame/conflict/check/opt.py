@@ -15,7 +15,7 @@ from ...game.measures import Measure
 from ...game.problem import backend_of
 from ...game.record import Game
 from ...search.run import Run
-from ...util.defaults import DEFAULT_TIMEOUT
+from ...util.limits import DEFAULT_TIMEOUT
 from ...util.numbers import whole
 from ...util.values import Request
 from ..problems.problem import Problem, check_problem

@@ -1,17 +1,23 @@
-"""Which predictions and inputs a check covers, and the stages in which it works up to them."""
+"""What a check of a conflict problem is about: its games, their stages, and its subject."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import random
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 import attrs
 
 from ...claims.claim import Claim
 from ...claims.coverage import Games, NoGame, games_on
-from ...errors import AdvgameError, clip, suggest
+from ...claims.trial import Goal, Trial, no_error, run_trial, shrink
+from ...errors import AdvgameError, IllegalMove, PlayerError, clip, diverged, suggest
+from ...game.engine import Match, all_games, seeded_coins
+from ...game.instance import Instance
+from ...game.measures import Measure
+from ...game.players import Algorithm
 from ...game.problem import backend_of
-from ...util.numbers import whole
+from ...util.numbers import Number, whole
 from ...util.values import Request, in_braces
 from ..problems.problem import Problem, check_problem
 
@@ -164,3 +170,91 @@ class Scope:
             words += f" of at most {self.max_predicted} requests"
             limits.append(f"≤ {self.max_predicted} predicted")
         return words, limits
+
+
+_REPETITIONS = 3
+
+
+@attrs.frozen
+class Subject:
+    """All that a worker needs to know of a check."""
+
+    algorithm: Algorithm
+    scope: Scope
+    measure: Measure
+
+    def narrowed_scope(self) -> Scope:
+        """Return a scope with the same games, in which each limit is as low as the others allow."""
+        scope = self.scope
+        limits = [limit for limit in (scope.max_requests, scope.max_predicted) if limit is not None]
+        if not scope.perfect or not limits:
+            return scope
+        # The prediction is the input, so a limit on one is a limit on the other.
+        return attrs.evolve(scope, max_requests=min(limits), max_predicted=min(limits))
+
+    def trial(self, prediction: Sequence[Request], requests: Sequence[Request]) -> Trial:
+        """Play one instance through the engine, for every fall of the coins."""
+        return run_trial(self.algorithm, Instance(self.scope.problem, prediction, requests), self.measure)
+
+    def profit(self, prediction: Sequence[Request], requests: Sequence[Request]) -> Number | None:
+        """Return the expected profit on one instance, or None if a game ends in a fault."""
+        match = Match(self.algorithm, Instance(self.scope.problem, prediction, requests), no_error)
+        try:
+            return sum(probability * game.alg for probability, game in all_games(match))
+        except (IllegalMove, PlayerError):
+            return None
+
+    def shrunk(self, trial: Trial, is_as_good: Callable[[Trial], bool]) -> Trial:
+        """Drop requests from a trial, within the scope, for as long as the result ``is_as_good``."""
+
+        def retry(prediction: Sequence[Request], requests: Sequence[Request]) -> Trial | None:
+            if not self.scope.allows(prediction, requests):
+                return None
+            smaller = self.trial(prediction, requests)
+            return smaller if is_as_good(smaller) else None
+
+        smallest = shrink(trial, retry, keep_prediction=self.scope.given is not None)
+
+        # A game that does not repeat shows nothing about the algorithm.
+        for _ in range(_REPETITIONS):
+            again = self.trial(smallest.prediction, smallest.requests)
+            if again.values != smallest.values or bool(again.fault) != bool(smallest.fault):
+                raise diverged()
+        return smallest
+
+    def smallest(self, trial: Trial, goal: Goal) -> Trial:
+        """Shrink a trial that breaks the goal. A fault stays a fault, and a bad score a bad score."""
+        return self.shrunk(trial, lambda other: other.breaks(goal) and bool(other.fault) == bool(trial.fault))
+
+
+_GAMES = 60
+_REQUESTS_PER_GAME = 12
+
+
+def sample_games(subject: Subject, requests: Sequence[Request]) -> list[object]:
+    """Play seeded games of the scope on these requests, and list the decisions and scores of each."""
+    scope = subject.narrowed_scope()
+    chance = random.Random(0)
+    results = []
+    for seed in range(_GAMES):
+        pool = chance.sample(requests, min(len(requests), _REQUESTS_PER_GAME))
+        density = chance.random()
+        prediction = [request for request in pool if chance.random() < density][: scope.max_predicted]
+        sent = [request for request in pool if chance.random() < 0.7][: scope.max_requests]
+
+        if scope.given is not None:
+            prediction = list(scope.given)
+        if scope.perfect:
+            prediction = sent
+        if backend_of(scope.problem).is_ordered:
+            sent = sorted(sent, key=lambda interval: interval[0])
+        results.append(_result_of(subject, Instance(scope.problem, prediction, sent), seed))
+    return results
+
+
+def _result_of(subject: Subject, instance: Instance, seed: int) -> object:
+    try:
+        game = Match(subject.algorithm, instance, subject.measure).run(*seeded_coins(seed))
+    except (IllegalMove, PlayerError):
+        return "fault"
+    return game.alg, game.opt, game.eta, [request in game.accepted for request in game.requests]

@@ -9,23 +9,20 @@ from ...claims.claim import Claim
 from ...claims.counterexample import Counterexample
 from ...claims.coverage import Coverage, one_game
 from ...claims.trial import Trial
-from ...claims.verdict import HOLDS, Verdict
-from ...claims.worst_case import WorstCase, no_ratio, no_ratio_after, worst_case_of
+from ...claims.verdict import HOLDS, Verdict, WorstCase, no_ratio, no_ratio_after, worst_case_of
 from ...errors import AdvgameError
 from ...game.loading import AlgorithmLike, as_algorithm
 from ...game.measures import eta
 from ...game.players import name_of, parameter_values
-from ...search.questions import Approach, Narrowing
-from ...search.run import Run
+from ...search.run import Approach, Narrowing, Run
 from ...util.numbers import tidy, whole
 from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
 from ..problems.problem import Problem
 from .deepening import MAX_MODEL_REQUESTS, MAX_SYMBOLIC, IterativeDeepening, games_on_any_path
-from .explicit.worst_so_far import WorstSoFar, ratio_of
-from .scope import PredictionLike, Scope
-from .search_starts import read_starts
-from .subject import Subject
+from .explicit.explorer import WorstSoFar, ratio_of
+from .local_search import read_starts
+from .scope import PredictionLike, Scope, Subject
 from .symbolic.bounded import Shape, exact_formula, objection
 
 _FOUND_BY = {"code": "running the code", "model": "Z3 on the model", "search": "local search"}

@@ -25,9 +25,9 @@ from ...game.problem import (
     in_one_moment,
 )
 from ...game.record import Game
-from ...util.annotations import signature_of
 from ...util.bitsets import bits
 from ...util.numbers import Number, whole
+from ...util.objects import signature_of
 from ...util.values import (
     PLAIN_COLLECTIONS,
     Action,

@@ -11,10 +11,10 @@ from ...errors import AdvgameError, clip
 from ...game.problem import OPT_SECONDS, Input, backend_of
 from ...util.numbers import whole
 from ...util.values import Request, labels_to_data
+from .branch_and_bound import sharing
 from .graph import Graph, GraphBackend, GraphLike, GraphProblem, Pair, Vertex, checked_pair, graph_of
 from .position import BadRoute, ConflictPosition
 from .problem import Problem, not_a_request, set_up
-from .resources import sharing
 from .routing import Forest, Path, free_routes, least_blocked_route, most_disjoint_paths
 from .sets import Route, Rules, SortedView
 

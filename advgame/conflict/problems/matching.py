@@ -9,10 +9,10 @@ from typing import Any
 
 from ...util.numbers import whole
 from ...util.values import Request
+from .branch_and_bound import entangled, sharing
 from .graph import Graph, GraphBackend, GraphProblem, Pair, Vertex, checked_pair, graph_of
 from .position import ConflictPosition
 from .problem import Problem, not_a_request
-from .resources import entangled, sharing
 from .sets import Route, Rules, SortedView
 
 MAX_COMPLETE = 1000

@@ -9,11 +9,10 @@ from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from ...search.formula import Formula, NoAnswer, Session
-from .branch_and_bound import heaviest_independent_set, out_of_time
+from .branch_and_bound import entangled, heaviest_independent_set, out_of_time, sharing
 from .graph import Graph, Pair, Vertex
 from .intervals import earliest_end
 from .matching import maximum_matching
-from .resources import entangled, sharing
 
 Path: TypeAlias = tuple[Vertex, ...]
 

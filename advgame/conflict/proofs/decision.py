@@ -9,6 +9,7 @@ import attrs
 
 from ...claims.claim import Claim
 from ...claims.expression import Values
+from ...claims.linear import Form
 from ...claims.trial import Trial, run_trial
 from ...errors import AdvgameError, IllegalMove, PlayerError, diverged
 from ...game.engine import play
@@ -17,19 +18,17 @@ from ...game.players import Algorithm
 from ...util.numbers import Number, tidy
 from ..rules.table import RuleTable, table_of
 from .automaton import state_name
-from .certificate import Proof
-from .constants import ConstantSearch, pricing_of, search_potential
-from .decoding import decode
 from .inference import Guess, guess_rule, probes
-from .linear import LinearClaim, Weights
+from .linear import LinearClaim
 from .pieces import side_by_side
-from .proof_checker import check_proof
-from .walks import graph_of
+from .proof_checker import Proof, check_proof
+from .walks import ConstantSearch, graph_of, pricing_of, search_potential
 from .witnesses import (
     Hunter,
     PlayedPiece,
     Proposal,
     counterexamples,
+    decode,
     first_wanted,
     per_turn,
     proposals,
@@ -202,7 +201,7 @@ def _tight_game(hunter: Hunter, linear: LinearClaim, search: ConstantSearch) -> 
     return hunter.find(first, linear.at(search.value * Fraction(999, 1000)), is_tight)
 
 
-def _shortfall(hunter: Hunter, witness: PlayedPiece | None, weights: Weights) -> Number | None:
+def _shortfall(hunter: Hunter, witness: PlayedPiece | None, weights: Form) -> Number | None:
     """By how much each copy of a counterexample misses the claim, if copies side by side miss alike."""
     if witness is None or witness.trial.fault:
         return None
@@ -219,5 +218,5 @@ def _shortfall(hunter: Hunter, witness: PlayedPiece | None, weights: Weights) ->
     return missed
 
 
-def _value(weights: Weights, values: Values) -> Number:
+def _value(weights: Form, values: Values) -> Number:
     return weights.of(values.alg, values.opt, values.eta)

@@ -16,9 +16,8 @@ from ...game.instance import Instance
 from ...game.players import Algorithm
 from ...game.record import Game
 from ..problems.intervals import Interval
-from ..rules.language import parse_rule
 from ..rules.player import PlanRule
-from ..rules.table import EARLIER, LATER, View, all_views, view_of
+from ..rules.table import EARLIER, LATER, View, all_views, parse_rule, view_of
 from .pieces import EXTRA, HARD_PIECES, Piece, mixtures, side_by_side
 
 _CAP = 5

@@ -10,24 +10,15 @@ from __future__ import annotations
 from typing import NamedTuple, NoReturn
 
 from ...claims.claim import Claim
-from ...claims.linear import VARIABLES, Monomial, NotLinear, multiplied_out
+from ...claims.linear import VARIABLES, Form, Monomial, NotLinear, multiplied_out
 from ...errors import AdvgameError, clip
 from ...util.numbers import Number, tidy
 
 
-class Weights(NamedTuple):
-    """A linear form. The claim a·ALG ≥ b·OPT − c·η says that the form (a, −b, c) is never negative."""
-
-    alg: Number = 0
-    opt: Number = 0
-    eta: Number = 0
-
-    def of(self, alg: Number, opt: Number, eta: Number) -> Number:
-        return tidy(self.alg * alg + self.opt * opt + self.eta * eta)
-
-    def __str__(self) -> str:
-        error = f" − {_times(self.eta, 'η')}" if self.eta else ""
-        return f"{_times(self.alg, 'ALG')} ≥ {_times(-self.opt, 'OPT')}{error}"
+def in_words(weights: Form) -> str:
+    """The claim a·ALG ≥ b·OPT − c·η says that the form (a, −b, c) is never negative."""
+    error = f" − {_times(weights.eta, 'η')}" if weights.eta else ""
+    return f"{_times(weights.alg, 'ALG')} ≥ {_times(-weights.opt, 'OPT')}{error}"
 
 
 def _times(factor: Number, name: str) -> str:
@@ -40,13 +31,13 @@ class LinearClaim(NamedTuple):
     """The claim ``base + value * slope >= 0``, for a value of its free constant. Without one, no slope."""
 
     claim: Claim
-    base: Weights
-    slope: Weights
+    base: Form
+    slope: Form
     divides_by_constant: bool
 
-    def at(self, value: Number) -> Weights:
+    def at(self, value: Number) -> Form:
         """The weights for one value of the constant. Raises unless b and c are at least 0."""
-        weights = Weights(*(tidy(b + value * s) for b, s in zip(self.base, self.slope, strict=True)))
+        weights = self.base.plus(value, self.slope)
         # The automaton may count too little of OPT and of η. That is safe only with these signs.
         if weights.opt > 0:
             _refuse(self.claim, "a larger OPT helps it")
@@ -58,7 +49,7 @@ class LinearClaim(NamedTuple):
 def linear_claim(claim: Claim) -> LinearClaim:
     """The claim as a linear form.
 
-    >>> str(linear_claim(Claim("ALG / OPT >= 1 - 2*gamma")).base)
+    >>> in_words(linear_claim(Claim("ALG / OPT >= 1 - 2*gamma")).base)
     'ALG ≥ OPT − 2·η'
     """
     try:
@@ -77,14 +68,14 @@ def linear_claim(claim: Claim) -> LinearClaim:
     factor = Monomial(opt=1 - degrees.pop(), free=-lowest)
     difference = {term.times(factor): coefficient for term, coefficient in difference.items()}
 
-    base = [difference.pop(VARIABLES[name], 0) for name in Weights._fields]
-    slope = [difference.pop(VARIABLES[name]._replace(free=1), 0) for name in Weights._fields]
+    base = [difference.pop(VARIABLES[name], 0) for name in ("alg", "opt", "eta")]
+    slope = [difference.pop(VARIABLES[name]._replace(free=1), 0) for name in ("alg", "opt", "eta")]
     if difference:
         _refuse(claim, "it is not linear")
     if min(slope) < 0:
         _refuse(claim, f"a larger {claim.free} can make it harder to meet, so it has no least value")
 
-    linear = LinearClaim(claim, Weights(*map(tidy, base)), Weights(*map(tidy, slope)), lowest < 0)
+    linear = LinearClaim(claim, Form(*map(tidy, base)), Form(*map(tidy, slope)), lowest < 0)
     linear.at(0)
     return linear
 

@@ -16,11 +16,11 @@ from ...game.players import Algorithm
 from ...introspection.external_state import ExternalStateMonitor
 from ...introspection.stale_code import refuse_patched_framework
 from ...search.run import Run
-from ...util.defaults import DEFAULT_TIMEOUT
+from ...util.limits import DEFAULT_TIMEOUT
 from ..problems.intervals import IntervalScheduling
 from ..rules.player import Following, PlanRule, rule_followed
 from .decision import ProofOutcome, decide_for_code, decide_for_rule
-from .linear import LinearClaim, linear_claim
+from .linear import LinearClaim, in_words, linear_claim
 from .witnesses import LONGEST_GAME, PlayedPiece
 
 EVERY_PATH = Games(
@@ -196,7 +196,7 @@ class _Writer:
         if decision.shortfall is not None:
             reason += (
                 f". It is a piece that can be repeated: side by side, each copy misses "
-                f"{self.linear.base} by {decision.shortfall}"
+                f"{in_words(self.linear.base)} by {decision.shortfall}"
             )
         return reason
 

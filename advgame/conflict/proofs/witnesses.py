@@ -5,24 +5,107 @@ from __future__ import annotations
 import random
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from graphlib import TopologicalSorter
 from itertools import chain, islice
 from typing import NamedTuple, TypeAlias
 
+import attrs
+
 from ...claims.expression import Values
+from ...claims.linear import Form
 from ...claims.trial import Trial, run_trial, shrink
 from ...game.coins import NotEnumerable
 from ...game.instance import Instance
 from ...game.measures import Measure, eta
 from ...game.players import Algorithm
-from ..problems.intervals import Interval
+from ..problems.intervals import Interval, IntervalScheduling
 from ..rules.player import PlanRule
 from ..rules.table import RuleTable, table_of, view_of
-from .constants import pricing_of
-from .decoding import Decoded, decode
-from .linear import Weights
+from .automaton import Boundary, IntervalKind
 from .pieces import HARD_PIECES, Piece, mixtures, repetitions
-from .walks import Costs, Family, Walk, WalkGraph, graph_of, total
+from .walks import Costs, Family, Walk, WalkGraph, graph_of, pricing_of, total
+
+
+class Decoded(NamedTuple):
+    """An instance, and what the walk says that the rule holds at its end."""
+
+    instance: Instance
+    held: frozenset[Interval]
+
+
+@attrs.define(eq=False)
+class _Marked:
+    """An interval of the walk. ``sees`` tells, for each slot that it met while judged, whether it saw it."""
+
+    kind: IntervalKind
+    start: int
+    end: int = 0
+    judged: bool = True
+    sees: dict[_Marked, bool] = attrs.Factory(dict)
+
+    @property
+    def interval(self) -> Interval:
+        return self.start, self.end
+
+
+def decode(graph: WalkGraph, walk: Walk) -> Decoded:
+    marked = _intervals([graph.states[edge.target] for edge in walk])
+    prediction = [each.interval for each in marked if each.kind.predicted]
+    requests = [each.interval for each in _in_order(marked)]
+    held = frozenset(each.interval for each in marked if each.kind.held)
+    return Decoded(Instance(IntervalScheduling(len(walk) // 2), prediction, requests), held)
+
+
+def _intervals(states: Sequence[Boundary]) -> list[_Marked]:
+    """Follow the open intervals through the states. No two that are open together have the same kind."""
+    marked = []
+    current: dict[IntervalKind, _Marked] = {}
+    for edge, (begun, ended) in enumerate(zip(states[::2], states[1::2], strict=True)):
+        for interval in begun.open:
+            if interval.kind not in current:
+                current[interval.kind] = _Marked(interval.kind, start=edge)
+                marked.append(current[interval.kind])
+
+        slot = next((each for kind, each in current.items() if kind.slot), None)
+        for interval in begun.open:
+            current[interval.kind].judged = interval.judged
+            if slot is not None and interval.judged:
+                current[interval.kind].sees[slot] = interval.sees_slot
+
+        for kind in current.keys() - {interval.kind for interval in ended.open}:
+            current.pop(kind).end = edge + 1
+    return marked
+
+
+def _in_order(marked: Sequence[_Marked]) -> list[_Marked]:
+    """The requests in an order in which each sees exactly the slots that the walk says.
+
+    The judged requests are disjoint, and so are the slots. Their overlaps therefore form a forest, and the
+    demands to come before or after a slot's remover have no cycle. The other requests come last, blocked.
+    """
+    judged = [each for each in marked if each.judged]
+    removers = {slot: each for each in judged if each.kind.held for slot, saw in each.sees.items() if saw}
+
+    # Extras come as early as they can, since a rule with credit may need them to pay for the rest.
+    extras = [each for each in judged if each.kind.held and not any(each.sees.values())]
+    sorter: TopologicalSorter[_Marked] = TopologicalSorter()
+    for request in (*extras, *judged):
+        sorter.add(request)
+
+    for request in judged:
+        for slot, saw in request.sees.items():
+            remover = removers.get(slot, request)
+            if remover is request:
+                continue
+            if saw:
+                sorter.add(remover, request)
+            else:
+                sorter.add(request, remover)
+
+    blocked = [each for each in marked if each.kind.came and not each.judged]
+    return [*sorter.static_order(), *blocked]
+
 
 # Up to this length a counterexample is on the shortest path that has one.
 LONGEST_EXACT = 100
@@ -72,7 +155,7 @@ def proposals(graph: WalkGraph, costs: Costs, family: Family | None) -> Iterator
             yield Proposal(decode(graph, family.walk(max(turns, 1))))
 
 
-def counterexamples(table: RuleTable, weights: Weights) -> Iterator[Proposal]:
+def counterexamples(table: RuleTable, weights: Form) -> Iterator[Proposal]:
     """A few games of the automaton that break the claim, from the shortest upwards."""
     graph = graph_of(table)
     costs = pricing_of(graph, weights).costs
@@ -116,7 +199,7 @@ class Hunter:
         self.table = table
         self.is_exact = is_exact
 
-    def find(self, first: Iterable[Proposal], weights: Weights, wanted: Wanted) -> PlayedPiece | None:
+    def find(self, first: Iterable[Proposal], weights: Form, wanted: Wanted) -> PlayedPiece | None:
         """A wanted game, or a fault: among the proposals, and then among games that break the weights."""
         pieces = []
         for proposal in chain(first, self._of_related_rules(weights)):
@@ -135,7 +218,7 @@ class Hunter:
             return None
         return PlayedPiece(shrunk(player, trial, wanted), maybe_was_chosen=self.algorithm is None)
 
-    def _of_related_rules(self, weights: Weights) -> Iterator[Proposal]:
+    def _of_related_rules(self, weights: Form) -> Iterator[Proposal]:
         """The counterexamples of the rules that give ``maybe`` and ``affordable`` one value throughout."""
         if self.table.is_closed:
             return

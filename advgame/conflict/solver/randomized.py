@@ -12,8 +12,7 @@ import attrs
 
 from ...claims.coverage import games_on
 from ...errors import AdvgameError, LimitReached
-from ...game.engine import Match
-from ...game.expectation import all_games
+from ...game.engine import Match, all_games
 from ...game.instance import Instance
 from ...game.players import Algorithm
 from ...game.problem import backend_of
@@ -26,7 +25,7 @@ from ..problems.intervals import IntervalScheduling
 from ..problems.problem import Problem
 from ..problems.sets import RequestSet
 from ..problems.universe import Universe
-from .automaton import HoldingAutomaton
+from .minimax import HoldingAutomaton
 
 Flow: TypeAlias = dict[int, list[int]]  # For each holding, variables that add up to its probability.
 

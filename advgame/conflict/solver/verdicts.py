@@ -2,23 +2,108 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
+from ...claims.case_tree import Leaf
 from ...claims.coverage import NOTHING, Coverage, Games, every_deterministic_algorithm
 from ...claims.expression import Values
 from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import LimitReached
-from ...search.questions import Narrowing
-from ...search.run import Run
+from ...game.measures import measure_name
+from ...game.problem import backend_of
+from ...search.run import Narrowing, Run
 from ...search.solver import Decision, Solver
 from ...workers.payload import Payload
 from ..check.scope import Scope
+from ..problems.position import Accept, ConflictPosition
+from .certificate_checker import check_certificate
+from .certificates import Scores, StrategyCertificate, StrategyNode
+from .minimax import Minimax
 from .players import SolvedAdversary, SolvedAlgorithm
-from .strategy import Win, certificate_of, checked_strategy, quickest_win
+from .symmetry import representatives, symmetries
 
-if TYPE_CHECKING:
-    from .minimax import Minimax
+
+class Win(NamedTuple):
+    """The adversary wins with so many ``requests``, given the ``prediction``, which is a mask."""
+
+    requests: int
+    prediction: int
+
+
+def quickest_win(minimax: Minimax, predictions: Sequence[int], budget: int) -> Win | None:
+    """Find the fewest requests that win within the budget, and the first prediction with which they do."""
+    best = None
+    for prediction in predictions:
+        if budget < 0:
+            break
+        minimax.aim(prediction)
+        if minimax.wins(0, 0, budget):
+            best = Win(minimax.fewest(0, 0, budget), prediction)
+            budget = best.requests - 1
+    return best
+
+
+def certificate_of(minimax: Minimax, win: Win, nodes: Sequence[StrategyNode]) -> StrategyCertificate:
+    return StrategyCertificate(
+        problem=minimax.problem,
+        prediction=tuple(minimax.universe.members(win.prediction)),
+        claim=minimax.claim.text,
+        error=measure_name(minimax.measure),
+        nodes=nodes,
+    )
+
+
+def checked_strategy(minimax: Minimax, win: Win) -> tuple[list[StrategyNode], list[Leaf]]:
+    """Write the winning strategy out, and have the independent checker accept it."""
+    minimax.aim(win.prediction)
+    writer = _Writer(minimax, win)
+    writer.number_of(0, backend_of(minimax.problem).start_position())
+
+    certificate = certificate_of(minimax, win, writer.nodes)
+    leaves = check_certificate(certificate, minimax.measure, "the solver's own certificate")
+    return writer.nodes, leaves
+
+
+class _Writer:
+    """Follows the strategy through all answers. Games that reach the same position share its node."""
+
+    def __init__(self, minimax: Minimax, win: Win) -> None:
+        self.minimax = minimax
+        self.win = win
+        self.nodes: list[StrategyNode] = []
+        self.numbers: dict[Hashable, int] = {}
+
+    def number_of(self, shown: int, position: ConflictPosition) -> int:
+        key = shown, position.key()
+        if key not in self.numbers:
+            # A node takes its number before its children do, so that the root is the first.
+            number = len(self.nodes)
+            self.numbers[key] = number
+            self.nodes.append(StrategyNode())
+            self.nodes[number] = self.node(shown, position)
+        return self.numbers[key]
+
+    def node(self, shown: int, position: ConflictPosition) -> StrategyNode:
+        minimax = self.minimax
+        universe = minimax.universe
+        holding = minimax.holdings.number(position)
+        index = minimax.next_request(shown, holding, self.win.requests)
+        if index is None:
+            prediction = universe.as_set(self.win.prediction)
+            opt, eta = backend_of(minimax.problem).score(prediction, universe.members(shown), minimax.measure)
+            return StrategyNode(scores=Scores(position.value, opt, eta))
+
+        request = universe.requests[index]
+        shown |= 1 << index
+        branches: dict[Accept | None, int] = {}
+        for option in minimax.holdings.options[holding][index]:
+            after = position.copy()
+            after.apply(request, option.answer)
+            branches[option.answer] = self.number_of(shown, after)
+        branches[None] = self.number_of(shown, position)
+        return StrategyNode(request, branches)
+
 
 _MAX_BATCH = 200
 _SECONDS_FOR_THE_PROOF = 20
@@ -62,8 +147,6 @@ class _Search:
         return Coverage(Games(f"{self.done:,} of the predictions in {self.scope.games().words}").only())
 
     def verdict(self) -> Verdict:
-        from .minimax import Minimax
-
         self.run.finished = self._so_far
         minimax = Minimax(self.scope.problem, self.claim, self.run.measure)
         payload = self.run.ship(minimax)
@@ -107,8 +190,6 @@ class _Search:
 
     def _batches(self, minimax: Minimax) -> Iterator[list[int]]:
         """Yield the predictions that must be solved, as masks, the smallest first."""
-        from .symmetry import representatives, symmetries
-
         universe = minimax.universe
         if self.scope.given is not None:
             yield [universe.mask(self.scope.given)]

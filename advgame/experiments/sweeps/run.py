@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -15,10 +15,9 @@ from ...formats.traces.trace import Trace, read_trace
 from ...game.engine import play
 from ...game.loading import parse_settings, read_value
 from ...game.players import Algorithm
-from ...util.defaults import GAME_SECONDS, MEMORY_MB, SWEEP_STEPS
 from ...util.documents import plain
 from ...util.files import PathLike, as_path
-from ...util.limits import Progress
+from ...util.limits import GAME_SECONDS, MEMORY_MB, SWEEP_STEPS, Progress
 from ...util.numbers import whole
 from ...util.reads import files_read
 from ...workers.child import off_the_clock
@@ -42,9 +41,7 @@ from .results import (
     levels_of,
     statistics_of,
 )
-
-if TYPE_CHECKING:
-    from .sample import Split
+from .sample import Split, by_end, digest_of
 
 DEFAULT_ALGORITHMS = ("greedy", "trust", "trust-greedy", "trust-replace")
 MAX_LEVELS = 2_000_000
@@ -96,8 +93,6 @@ def sweep(
     >>> perfect.alg == perfect.opt, wrong.alg
     (True, 0)
     """
-    from .sample import by_end, digest_of
-
     kinds = _kinds_of(errors)
     steps = whole(steps, "steps", 1)
     seed = whole(seed, "seed")
@@ -299,8 +294,6 @@ class Sweeper:
 
 @lru_cache(maxsize=2)
 def _split(jobs: Payload, seed: int) -> Split:
-    from .sample import Split
-
     array, problem = jobs.open()
     return Split(array, seed, order=problem.order, weight=problem.weight)
 

@@ -11,6 +11,7 @@ import numpy
 
 from ...conflict.problems.intervals import Interval, IntervalScheduling
 from ...game.instance import Instance
+from ...game.problem import search_for
 from ...util.machine_code import machine_code
 from ..isolation import game_seed
 
@@ -82,8 +83,7 @@ class Split:
             assert not rules
             return self._longest_cover(self._wrong(negatives, positives)), []
 
-        from ...conflict.rules.kernel import kernel_of
-
+        kernel_of = search_for(IntervalScheduling(1), "sweep")  # Loading the compiler takes a second.
         reads_starts = any(kernel_of(rule).reads_starts for rule in rules)
         numbering = self._by_all_points if reads_starts else self._by_ends
         plan = numpy.empty((len(self.jobs) + 1, 2), numpy.int32)

@@ -14,15 +14,16 @@ from typing import Any, NamedTuple
 
 import attrs
 
+from ...check.verify import verify
 from ...claims.claim import Claim, Values
-from ...claims.counterexample import Counterexample, counterexample_to_data
-from ...claims.reproducer import expression_of
+from ...claims.counterexample import Counterexample, counterexample_to_data, expression_of
 from ...claims.trial import run_trial
 from ...claims.verdict import HOLDS, REFUTED, UNKNOWN
-from ...conflict.check.scope import Scope
-from ...conflict.check.subject import Subject
+from ...conflict.check.scope import Scope, Subject
 from ...conflict.problems.intervals import IntervalScheduling
 from ...conflict.problems.problem import Problem
+from ...conflict.proofs.longer_paths import failure_on_longer_path
+from ...conflict.proofs.prove import prove
 from ...errors import AdvgameError
 from ...formats.problems import parse_problem
 from ...game.instance import Instance
@@ -227,8 +228,6 @@ class Grader:
 
 
 def _check(template: Algorithm, problem: Problem, claim: str, error: Measure, timeout: float) -> Grade:
-    from ...check.verify import verify
-
     verdict = verify(template, problem, claim, error=error, timeout=timeout, workers=1)
     grade = Grade(
         status=verdict.status,
@@ -257,9 +256,6 @@ def _check(template: Algorithm, problem: Problem, claim: str, error: Measure, ti
 def _failure_on_longer_path(
     template: Algorithm, problem: IntervalScheduling, claim: str, error: Measure
 ) -> Counterexample | None:
-    from ...check.longer_paths import failure_on_longer_path
-    from ...conflict.proofs.prove import prove
-
     if problem == IntervalScheduling(problem.m):
         with contextlib.suppress(AdvgameError):  # It takes only linear claims, and only η.
             found = prove(template, claim, error=error, timeout=_PROOF_SECONDS).counterexample

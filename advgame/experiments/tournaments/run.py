@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
@@ -15,9 +15,8 @@ from ...formats.text import log
 from ...game.loading import load_measure
 from ...game.measures import MEASURES, Measure, MeasureLike, measure_name
 from ...game.players import Adversary, Algorithm
-from ...util.defaults import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB
 from ...util.files import PathLike, as_path
-from ...util.limits import Progress
+from ...util.limits import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB, Progress
 from ...util.numbers import whole
 from ...util.output_folder import announce
 from ...util.reads import files_read
@@ -26,13 +25,11 @@ from ..entrants import Entrant, Players, enter, left_out
 from ..limits import Limits
 from ..packing import pack_object
 from ..submissions import has_any
+from .grading import Exam, Grader
 from .results import Results, grades_to_csv
 from .scheduler import LineUp, Scheduler, Settings
 from .store import FILE_NAME, Store
 from .stored_run import PAGES_FOLDER, StoredRun, pages_of
-
-if TYPE_CHECKING:
-    from .grading import Exam
 
 MAX_GAMES = 10**9
 GAMES_FILE = "games.csv"
@@ -104,8 +101,6 @@ def tournament(
         )
         exam = None
         if claim is not None or on is not None or check_timeout is not None:
-            from .grading import Exam
-
             exam = Exam.of(claim, on, check_timeout, limits)
 
         strays: list[Path] = []
@@ -166,8 +161,6 @@ class _Tournament:
         if self.exam is None:
             self._play(algorithms, adversaries, None)
             return
-        from .grading import Grader
-
         grader = Grader(self.exam, self.settings.measure, self.store, self.limits)
         grading: dict[str, Any] = {
             "claim": self.exam.claim,

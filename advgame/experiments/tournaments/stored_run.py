@@ -6,11 +6,12 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
-from ...claims.verdict import verdict_from_data
+from ...claims.counterexample import Counterexample, Expression, counterexample_from_data
+from ...claims.verdict import Verdict, verdict_from_data
 from ...errors import AdvgameError
 from ...game.instance import Instance
 from ...game.measures import MEASURES, Measure
@@ -20,9 +21,6 @@ from ...util.numbers import Number, quotient, whole
 from ...util.values import value_from_data
 from ..isolation import game_seed
 from .store import COSTS, DistinctGame, Pair, Row, Store, StoredRecord, meets_adaptive_adversary, numbers
-
-if TYPE_CHECKING:
-    from ...claims.verdict import Verdict
 
 NOT_LOADED = "not loaded"
 
@@ -60,9 +58,6 @@ class Grade:
 
     def verdict(self, algorithm: str, claim: str, measure: Any, place: str) -> Verdict:
         """The counterexample is scored again on the way, which needs the ``measure``. None leaves it out."""
-        from ...claims.counterexample import Counterexample, counterexample_from_data
-        from ...claims.reproducer import Expression
-
         found = None
         if self.counterexample is not None and self.maker is not None and measure is not None:
             read = counterexample_from_data(self.counterexample, place, measure)

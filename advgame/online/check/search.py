@@ -13,17 +13,14 @@ from typing import NamedTuple
 
 from ...claims.claim import Claim
 from ...claims.coverage import NoGame
-from ...claims.worst_case import no_ratio
+from ...claims.verdict import no_ratio
 from ...errors import LimitReached
 from ...util.numbers import Number, tidy
-from .any_length import AnyLength
+from .any_length import AnyLength, NeverCloses, close_machines
 from .audit import audit_machines
-from .bounded import BoundedSearch, OutOfReach
-from .closure import NeverCloses, close_machines
-from .findings import Findings, negative_opt
+from .findings import Findings, negative_opt, witness_of
 from .machine import ReadsPrediction
-from .product import NumberedInput, OnlineSubject, Product
-from .witnesses import witness_of
+from .product import BoundedSearch, NumberedInput, OnlineSubject, OutOfReach, Product
 
 _MAX_INPUTS_BY_ERROR = 100_000
 

@@ -13,16 +13,14 @@ from ...claims.coverage import Coverage, one_game
 from ...claims.least import refuse_as_harder
 from ...claims.linear import inequality_of
 from ...claims.trial import Trial, judged, run_trial, values_of
-from ...claims.verdict import HOLDS, UNKNOWN, Verdict
-from ...claims.worst_case import WorstCase, no_ratio_after, worst_case_of
+from ...claims.verdict import HOLDS, UNKNOWN, Verdict, WorstCase, no_ratio_after, worst_case_of
 from ...errors import AdvgameError, LimitReached
 from ...game.instance import Instance
 from ...game.measures import Measure
 from ...game.problem import backend_of, conflict_only
 from ...game.record import Game
 from ...introspection.player_state import has_state_key
-from ...search.questions import Approach, Narrowing
-from ...search.run import Run
+from ...search.run import Approach, Narrowing, Run
 from ...util.numbers import Number, tidy
 from ...workers.payload import Payload
 from ..game import Actions
@@ -30,10 +28,9 @@ from ..moves import MoveTable
 from ..problem import OnlineProblem
 from ..scope import OnlineScope
 from .audit import sample_games
-from .findings import Findings
+from .findings import Findings, Thread, Witness
 from .product import OnlineSubject
 from .search import Budget, search
-from .witnesses import Thread, Witness
 
 _PATIENCE = 3  # seconds, at the default time limit
 _MAX_PATIENCE = 60

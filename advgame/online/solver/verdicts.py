@@ -15,15 +15,13 @@ from ...claims.linear import inequality_of
 from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import AdvgameError, LimitReached
 from ...game.problem import backend_of
-from ...search.questions import Narrowing
-from ...search.run import Run
+from ...search.run import Narrowing, Run
 from ...search.solver import BestConstant, Decision, Solver, as_ratio, or_unbounded, ratio_claim
 from ...workers.payload import Payload
 from ..scope import OnlineScope
 from .minimax import MAX_HORIZON
-from .ratios import Ratios, best_ratios
 from .strategies import Playbook, Policy, TableAdversary, TableAlgorithm
-from .tasks import Refutation, Setting, has_nonzero_opt, solve_any_length, solve_bounded
+from .tasks import Ratios, Refutation, Setting, best_ratios, has_nonzero_opt, solve_any_length, solve_bounded
 
 _SECONDS_FOR_A_BOUNDED_GAME = 3
 _BATCHES = 8

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from ...check.frontier import Frontier
-from ...claims.worst_case import WorstCase
+from ...claims.verdict import WorstCase
 from ...experiments.sweeps.results import Sweep, SweepRow
 from ...experiments.tournaments.results import Results, run_of
 from ...experiments.tournaments.standings import Standing

@@ -8,8 +8,15 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ...experiments.ranges.axes import Axis, Series, lines_along
-from ...experiments.ranges.table import CheckedCase, CheckTable, value_columns, value_of
+from ...experiments.check_table import (
+    Axis,
+    CheckedCase,
+    CheckTable,
+    Series,
+    lines_along,
+    value_columns,
+    value_of,
+)
 from ...util.numbers import Number
 from ..parts import Frame
 from .canvas import label, new_axes, styled

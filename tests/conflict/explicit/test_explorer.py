@@ -12,7 +12,7 @@ from support.memories import MEMORIES
 from advgame import Accept, Algorithm, DisjointPaths, IndependentSet, IntervalScheduling, Matching, verify
 from advgame.claims.claim import Claim, Values
 from advgame.conflict.check.explicit import explorer
-from advgame.conflict.check.explicit.graph_audit import GraphAudit
+from advgame.conflict.check.explicit.explorer import GraphAudit
 from advgame.conflict.check.explicit.graph_builder import Sharing
 from advgame.conflict.check.scope import Scope
 

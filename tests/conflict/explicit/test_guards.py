@@ -12,10 +12,9 @@ from support.exploring import refutation
 from advgame import Algorithm, IntervalScheduling, PlayerError, measures
 from advgame.claims.claim import Claim
 from advgame.conflict.check.explicit.bitset_query import BitsetQuery
-from advgame.conflict.check.explicit.graph_audit import GraphAudit
+from advgame.conflict.check.explicit.explorer import GraphAudit
 from advgame.conflict.check.explicit.state_graph import GraphWitness, StateGraph
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
 from advgame.errors import Untrustworthy
 from advgame.introspection.value_copies import Copier
 

@@ -9,11 +9,10 @@ import pytest
 from support.plan_rules import CREDIT, TRUST_GREEDY, WithMaybe, extras_and_debts, random_instance, random_rule
 
 from advgame import IntervalScheduling, PlanRule, play, verify
+from advgame.claims.linear import Form
 from advgame.conflict.proofs import automaton
-from advgame.conflict.proofs.constants import pricing_of
-from advgame.conflict.proofs.decoding import decode
-from advgame.conflict.proofs.linear import Weights
-from advgame.conflict.proofs.walks import graph_of, total
+from advgame.conflict.proofs.walks import graph_of, pricing_of, total
+from advgame.conflict.proofs.witnesses import decode
 from advgame.conflict.rules.table import table_of
 
 
@@ -160,7 +159,7 @@ def test_every_word_is_a_game(seed):
 def test_the_least_value_on_four_edges_is_the_one_that_verify_confirms(seed):
     chance = random.Random(f"exact {seed}")
     rule = random_rule(chance)
-    weights = Weights(alg=chance.randint(1, 3), opt=-chance.randint(2, 4), eta=chance.randint(0, 2))
+    weights = Form(alg=chance.randint(1, 3), opt=-chance.randint(2, 4), eta=chance.randint(0, 2))
     graph = graph_of(table_of(rule))
     *_, (least, _) = graph.cheapest_games(pricing_of(graph, weights).costs, 4)
 

@@ -7,8 +7,7 @@ from support import brute
 
 from advgame import AdvgameError, Algorithm, Instance, IntervalScheduling, measures, play, smtlib, verify
 from advgame.claims.claim import Claim, Values
-from advgame.conflict.check.scope import Scope
-from advgame.conflict.check.subject import Subject
+from advgame.conflict.check.scope import Scope, Subject
 from advgame.conflict.check.symbolic import conformance
 from advgame.conflict.check.symbolic.bounded import check_model
 from advgame.conflict.check.symbolic.conformance import MODEL_ASSUMPTION, check_conformance, model_answers

@@ -140,7 +140,7 @@ def test_an_edit_counts_for_an_object_whose_helper_this_process_has_loaded(tmp_p
 
 def test_a_fingerprint_does_not_depend_on_which_libraries_are_loaded():
     code = (
-        "import advgame.strategies as s; from advgame.introspection.fingerprint import fingerprint as f; "
+        "import advgame.strategies as s; from advgame.introspection.stale_code import fingerprint as f; "
         "before = f(s.Star8()); import networkx; print(before == f(s.Star8()) != f(s.Star8(2)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "True\n"

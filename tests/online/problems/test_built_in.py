@@ -10,7 +10,7 @@ from advgame import AdvgameError, OnlineProblem
 from advgame.formats.problems import parse_problem
 from advgame.game.problem import Foul, backend_of
 from advgame.online.backend import OnlineBackend
-from advgame.online.optimum import best_totals
+from advgame.online.position import best_totals
 
 
 @pytest.mark.parametrize(

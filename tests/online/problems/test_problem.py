@@ -27,8 +27,8 @@ from advgame import (
     play,
 )
 from advgame.game.problem import backend_of
-from advgame.introspection.fingerprint import fingerprint
-from advgame.online import optimum
+from advgame.introspection.stale_code import fingerprint
+from advgame.online import moves as optimum
 
 
 class Listed(OnlineProblem):

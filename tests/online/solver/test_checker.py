@@ -11,7 +11,7 @@ from advgame.errors import Untrustworthy
 from advgame.game.measures import eta
 from advgame.online import work_functions
 from advgame.online.scope import OnlineScope
-from advgame.online.solver import ratios
+from advgame.online.solver import tasks as ratios
 from advgame.online.solver.energy import EnergyGame
 from advgame.online.solver.minimax import HorizonMinimax
 from advgame.online.solver.strategies import Branch

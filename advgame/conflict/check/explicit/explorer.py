@@ -17,28 +17,143 @@ Whatever a query finds is played through the engine before it is believed.
 from __future__ import annotations
 
 import gc
+import random
 import time
 from collections.abc import Iterator
+from fractions import Fraction
+from itertools import permutations
 from typing import NamedTuple
 
 import attrs
 
+from ....claims.claim import Values
 from ....claims.trial import Goal, Trial
 from ....errors import Untrustworthy, diverged
+from ....game.problem import backend_of
 from ....introspection.player_state import has_state_key
 from ....introspection.trust import Trust
-from ....util.bitsets import submasks
+from ....util.bitsets import bits, submasks
+from ....util.numbers import Number
+from ....util.values import Request
 from ...problems.universe import Universe
-from ..scope import Stage
-from ..subject import Subject
+from ..scope import Stage, Subject
 from .bitset_query import MAX_BITSET_REQUESTS, BitsetQuery
-from .graph_audit import GraphAudit
 from .graph_builder import GraphBuilder, Sharing
 from .lazy_prediction import Cube, PredictionOracle
 from .sat_query import ENCODED_MEASURES, SatQuery
 from .state_graph import GraphWitness, StateGraph
 from .stepper import Stepper
-from .worst_so_far import WorstSoFar
+
+
+class WorstSoFar:
+    """Keeps, for each value of the error, the trial with the lowest ratio."""
+
+    variables = frozenset(["alg", "opt", "eta"])
+    uses_error = True
+
+    def __init__(self) -> None:
+        self.worst: dict[Number, Trial] = {}
+
+    def fails(self, values: Values) -> bool:
+        """Whether a game with these values would be a new record."""
+        if values.opt == 0:
+            return False
+        record = self.worst.get(values.eta)
+        return record is None or ratio_of(values) < ratio_of(record.values)
+
+    def note(self, trial: Trial) -> None:
+        """Keep the trial if it is a new record."""
+        if self.fails(trial.values):
+            self.worst[trial.values.eta] = trial
+
+
+def ratio_of(values: Values) -> Fraction:
+    """Return ALG / OPT."""
+    return Fraction(values.alg, values.opt)
+
+
+# Plays games from scratch through the engine, and compares them with the state graphs.
+#
+# No argument for "holds" rests on this. It is there to catch a broken assumption, such as state that is
+# hidden in a library, or a ``state_key()`` that leaves something out.
+
+
+_EVERY_ORDER_UP_TO = 6  # requests
+
+
+class GraphAudit:
+    """Audits the graphs of one stage: the first few thoroughly, and the later ones by spot checks.
+
+    With ``every_order``, the first graph of a small stage also gets every order for one prediction.
+    """
+
+    def __init__(
+        self, subject: Subject, universe: Universe, *, uses_state_key: bool, every_order: bool
+    ) -> None:
+        self._subject = subject
+        self._universe = universe
+        self._uses_state_key = uses_state_key
+        self._every_order = every_order
+        self._random = random.Random(0)
+        self._audited = 0
+
+    def agrees(self, graph: StateGraph, cube: Cube) -> bool:
+        """Whether the graph has the engine's profit on some games with predictions from the cube."""
+        self._audited += 1
+        universe = self._universe
+        scope = self._subject.scope
+        for number, (prediction, order) in enumerate(self._games(cube)):
+            if backend_of(scope.problem).is_ordered:
+                order.sort(key=lambda index: universe.requests[index][0])
+            order = order[: scope.max_requests]
+
+            requests = [universe.requests[index] for index in order]
+            if number % 2:  # in a real game, a request need not be the very object that was predicted
+                requests = list(map(_equal_copy, requests))
+            if self._subject.profit(universe.members(prediction), requests) != graph.follow(
+                prediction, order
+            ):
+                return False
+        return True
+
+    def _games(self, cube: Cube) -> Iterator[GraphWitness]:
+        for _ in range(self._count()):
+            prediction, sendable = self._draw(cube)
+            length = len(sendable)
+            if not self._subject.scope.perfect:
+                length = self._random.randint(0, length)
+            yield GraphWitness(prediction, self._random.sample(sendable, length))
+
+        if self._every_order and self._audited == 1 and self._universe.size <= _EVERY_ORDER_UP_TO:
+            prediction, sendable = self._draw(cube)
+            for order in permutations(sendable):
+                yield GraphWitness(prediction, list(order))
+
+    def _count(self) -> int:
+        if self._audited < 4:
+            return 25
+        if self._uses_state_key:
+            return 6
+        if self._audited < 300 or self._audited % 16 == 0:
+            return 1
+        return 0
+
+    def _draw(self, cube: Cube) -> GraphWitness:
+        """Draw a prediction, and list the requests that may arrive with it."""
+        scope = self._subject.scope
+        free = list(bits(self._universe.everything & ~cube.known))
+        room = len(free)
+        if scope.max_predicted is not None:
+            room = min(room, scope.max_predicted - cube.true.bit_count())
+
+        chosen = self._random.sample(free, self._random.randint(0, room))
+        prediction = cube.true | sum(1 << index for index in chosen)
+        return GraphWitness(prediction, list(bits(prediction if scope.perfect else self._universe.sendable)))
+
+
+def _equal_copy(request: Request) -> Request:
+    return (*request,) if type(request) is tuple else request
+
 
 SLICE_SECONDS = 0.4
 _STATE_KEY_FROM = 7  # requests; smaller stages ignore state_key(), so that a wrong one does no harm there

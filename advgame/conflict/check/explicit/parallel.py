@@ -8,13 +8,11 @@ import attrs
 
 from ....claims.trial import Goal, Trial
 from ....search.run import Run
-from ....workers.deadline import DeadlinePool
 from ....workers.payload import Payload
-from ..scope import Stage
-from ..subject import Subject
-from .explorer import Explorer, SliceResult, WorkItem, explore
+from ....workers.pool import DeadlinePool
+from ..scope import Stage, Subject
+from .explorer import Explorer, SliceResult, WorkItem, WorstSoFar, explore
 from .lazy_prediction import ANY
-from .worst_so_far import WorstSoFar
 
 _LAST_SECONDS = 3  # for finding a counterexample, once it is clear that the scope cannot be finished
 

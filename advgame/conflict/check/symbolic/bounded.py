@@ -16,10 +16,8 @@ from ....game.problem import backend_of
 from ....search.formula import TRUE, Formula, Session
 from ...problems.intervals import Interval, IntervalScheduling
 from ...rules.player import PlanRule, rule_followed
-from ..claim_encoding import distinct_lengths, fails, linear_form
-from ..scope import Scope
-from ..subject import Subject
-from ..unary import count, total
+from ..claim_encoding import count, distinct_lengths, fails, linear_form, total
+from ..scope import Scope, Subject
 from .conformance import disagreement, model_decisions
 from .encoding import Abstraction, GameEncoding, KnownEnds, SymbolicEnds, constant
 

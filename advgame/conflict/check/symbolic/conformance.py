@@ -20,9 +20,8 @@ from ....introspection.external_state import ExternalStateMonitor
 from ....search.formula import TRUE, Formula
 from ...problems.intervals import Interval, IntervalScheduling
 from ...problems.problem import Problem
-from ...rules.terms import Encoding, Moment, Slot, text_of
-from ..scope import Scope
-from ..subject import Subject
+from ...rules.model import Encoding, Moment, Slot, text_of
+from ..scope import Scope, Subject
 from .encoding import by_end, constant
 
 GAMES = 400

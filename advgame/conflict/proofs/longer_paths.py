@@ -8,22 +8,21 @@ from itertools import chain
 
 import attrs
 
-from ..claims.claim import Claim
-from ..claims.counterexample import Counterexample
-from ..claims.trial import Trial
-from ..conflict.check.local_search import Candidate, fitted
-from ..conflict.check.scope import Scope
-from ..conflict.check.subject import Subject
-from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.problems.problem import Problem
-from ..conflict.proofs.linear import linear_claim
-from ..conflict.proofs.pieces import HARD_PIECES, Piece, mixtures, repetitions
-from ..conflict.proofs.witnesses import counterexamples, first_wanted
-from ..conflict.rules.player import rule_followed
-from ..errors import AdvgameError
-from ..game.instance import Instance
-from ..game.measures import eta
-from ..search.run import Run
+from ...claims.claim import Claim
+from ...claims.counterexample import Counterexample
+from ...claims.trial import Trial
+from ...errors import AdvgameError
+from ...game.instance import Instance
+from ...game.measures import eta
+from ...search.run import Run
+from ..check.local_search import Candidate, fitted
+from ..check.scope import Scope, Subject
+from ..problems.intervals import IntervalScheduling
+from ..problems.problem import Problem
+from ..rules.player import rule_followed
+from .linear import linear_claim
+from .pieces import HARD_PIECES, Piece, mixtures, repetitions
+from .witnesses import counterexamples, first_wanted
 
 SECONDS = 0.5  # of processor time, so that a busy machine finds the same
 _WALL_SECONDS = 5

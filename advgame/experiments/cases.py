@@ -9,18 +9,17 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...errors import AdvgameError, LimitReached, PlayerError
-from ...game.loading import load_measure
-from ...game.players import Algorithm
-from ...util.defaults import DEFAULT_TIMEOUT, GAME_SECONDS
-from ...util.limits import Progress
-from ...workers.deadline import MEMORY_MB
-from ...workers.payload import Payload
-from ...workers.tasks import Outcome, Task
-from ..entrants import Entrant, Players, check_task, claim_for_any, enter
-from ..grids import MAX_GRID
-from ..limits import Fault, Limits, fault_of_task
-from .table import CheckedCase, CheckTable
+from ..errors import AdvgameError, LimitReached, PlayerError
+from ..game.loading import load_measure
+from ..game.players import Algorithm
+from ..util.limits import DEFAULT_TIMEOUT, GAME_SECONDS, Progress
+from ..workers.payload import Payload
+from ..workers.pool import MEMORY_MB
+from ..workers.tasks import Outcome, Task
+from .check_table import CheckedCase, CheckTable
+from .entrants import Entrant, Players, check_task, claim_for_any, enter
+from .grids import MAX_GRID
+from .limits import Fault, Limits, fault_of_task
 
 _MAX_WORKERS_OF_A_CASE = 8
 

@@ -1,7 +1,10 @@
-"""The attributes that an object keeps in slots, where ``vars`` does not see them."""
+"""What ``vars`` and ``inspect`` do not tell of users' objects without more ado: slots and signatures."""
 
 from __future__ import annotations
 
+import inspect
+import sys
+from collections.abc import Callable
 from functools import lru_cache
 from types import MemberDescriptorType
 from typing import Any
@@ -26,3 +29,16 @@ def filled_slots(thing: object) -> list[tuple[MemberDescriptorType, Any]]:
         except AttributeError:
             continue
     return filled
+
+
+if sys.version_info >= (3, 14):
+    from annotationlib import Format
+
+    _UNEVALUATED: dict[str, Any] = {"annotation_format": Format.STRING}
+else:
+    _UNEVALUATED: dict[str, Any] = {}
+
+
+def signature_of(function: Callable[..., Any]) -> inspect.Signature:
+    """The signature of a user's function or class. Its annotations may be text."""
+    return inspect.signature(function, **_UNEVALUATED)
