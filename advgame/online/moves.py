@@ -16,7 +16,7 @@ import attrs
 from ..errors import LimitReached, clip, is_machinery
 from ..game.problem import BadProblem, backend_of
 from ..introspection.reachability import Reach
-from ..introspection.value_keys import StateKeys
+from ..introspection.value_keys import NotPlain, StateKeys
 from ..util.numbers import Number, tidy
 from ..util.values import Action, Request, action_key, is_hashable, order_key, shown, spelled
 
@@ -150,7 +150,7 @@ class States:
             return state  # type: ignore[no-any-return]
         try:
             return self._keys.whole_key(state)
-        except ValueError as cause:
+        except (NotPlain, RecursionError) as cause:
             raise LimitReached(
                 f"the state {shown(state)} of {self._problem} holds {cause}, so it cannot be compared with "
                 "others. Build states from numbers, strings, tuples, frozensets and frozen dataclasses"

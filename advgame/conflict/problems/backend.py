@@ -19,12 +19,14 @@ from ...game.problem import (
     OPT_SECONDS,
     RANDOM_CANDIDATES,
     RANDOM_LENGTH,
+    BadProblem,
     Input,
     ProblemBackend,
     defining_class,
     in_one_moment,
 )
 from ...game.record import Game
+from ...introspection.value_keys import are_alike
 from ...util.bitsets import bits
 from ...util.numbers import Number, whole
 from ...util.objects import signature_of
@@ -104,9 +106,17 @@ class ConflictBackend(ProblemBackend):
         if len(requests) > MAX_LISTED_REQUESTS:
             raise AdvgameError(f"{name} lists more than {MAX_LISTED_REQUESTS:,} requests")
         try:
-            return {request: request for request in self.sorted(requests)}
+            listed = {request: request for request in self.sorted(requests)}
         except TypeError as error:
             raise AdvgameError(f"the requests of {name} must be hashable: {error}") from None
+
+        for request in requests if len(listed) < len(requests) else ():
+            if not are_alike(listed[request], request):
+                raise BadProblem(
+                    f"the requests of {name} include {listed[request]!r} and {request!r}, "
+                    "which are equal in Python; give one of them another value"
+                )
+        return listed
 
     def count(self) -> int:
         return len(self.listed)
