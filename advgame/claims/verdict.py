@@ -53,6 +53,7 @@ class Verdict(Displayed):
         leaves: The ways for a game against the adversary to end.
         algorithm: An algorithm that ``solve`` found.
         adversary: An adversary that ``solve`` found.
+        cases: The number of cases in that adversary's proof, if the fewest were asked for.
         coverage: The parts of the scope, as data. A verdict that was read from a file has only the text.
     """
 
@@ -72,6 +73,7 @@ class Verdict(Displayed):
     leaves: tuple[Leaf, ...] = ()
     algorithm: Algorithm | None = None
     adversary: Adversary | None = None
+    cases: int | None = None
     coverage: Coverage | None = attrs.field(default=None, eq=False)
 
     def __bool__(self) -> bool:
