@@ -14,10 +14,6 @@ from .claims.verdict import Verdict as Verdict
 from .claims.verdict import WorstCase as WorstCase
 from .commands.export import export as export
 from .commands.ranges import check_each as check_each
-from .commands.records import Record as Record
-from .commands.replay import replay as replay
-from .commands.rerun import Rerun as Rerun
-from .commands.rerun import record as record
 from .commands.scenario import run_scenario as run_scenario
 from .commands.scenario_result import ScenarioResult as ScenarioResult
 from .conflict.check.measure_laws import check_measure as check_measure
@@ -63,11 +59,15 @@ from .game.players import Algorithm as Algorithm
 from .game.record import Game as Game
 from .game.transcript import save_transcript as save_transcript
 from .online.problem import OnlineProblem as OnlineProblem
-from .report.dot import tree_dot as tree_dot
 from .report.figures import draw as draw
 from .report.figures import figure as figure
 from .report.page import write_report as write_report
 from .report.tikz import tree_tikz as tree_tikz
+from .report.trees import tree_dot as tree_dot
+from .saved.records import Record as Record
+from .saved.replay import replay as replay
+from .saved.rerun import Rerun as Rerun
+from .saved.rerun import record as record
 from .search.solver import BestConstant as BestConstant
 from .search.solver import BestRatio as BestRatio
 from .util.numbers import exact as exact

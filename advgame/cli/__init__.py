@@ -12,7 +12,8 @@ import typer
 from typer.core import TyperGroup
 
 from .. import __version__
-from . import checks, experiments, games, saved
+from . import checks, games, saved
+from . import handlers as experiments
 from .output import BAD_INPUT, INTERRUPTED, Finished
 from .streams import guard_streams
 

@@ -43,8 +43,8 @@ def replay(
     with session(context) as output:
         from ..commands.files import Files
         from ..commands.options import call
-        from ..commands.replay import replay, stored_game
-        from ..commands.rerun import Rerun
+        from ..saved.replay import replay, stored_game
+        from ..saved.rerun import Rerun
 
         note_reads([os.path.abspath(file)])
         files = Files.of(output.options)

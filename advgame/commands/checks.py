@@ -28,6 +28,7 @@ from ..game.loading import as_algorithm, as_player, load_measure
 from ..game.measures import MeasureLike
 from ..game.players import parameter_values
 from ..report.findings import MarkedFrontier
+from ..saved.records import ROLES, Question, Record, question_of
 from ..search.run import Run
 from ..search.solver import BestConstant
 from ..util.files import write_text
@@ -37,7 +38,6 @@ from ..util.values import Request
 from .files import Files, pass_over
 from .options import arguments_for, call, progress_for
 from .ranges import RangeCheck, asks_for_table
-from .records import ROLES, Question, Record, question_of
 
 _log = logging.getLogger("advgame")
 

@@ -15,10 +15,10 @@ from ..experiments.tournaments.results import Results
 from ..experiments.tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from ..game.measures import MeasureLike
 from ..report.citation import to_latex
+from ..saved import records
+from ..saved.replay import check_evidence, is_store, read_saved
 from ..util.files import PathLike, as_path, write_text
 from ..util.reads import files_read
-from . import records
-from .replay import check_evidence, is_store, read_saved
 
 _log = logging.getLogger("advgame")
 

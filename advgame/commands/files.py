@@ -12,13 +12,13 @@ import attrs
 from ..claims.verdict import Verdict
 from ..game.record import Game
 from ..game.transcript import save_transcript
-from ..report.dot import tree_dot
 from ..report.figures import FORMATS, draw, format_of, pictures_of
 from ..report.lengths import read_size, read_width
 from ..report.tikz import tree_tikz
+from ..report.trees import tree_dot
+from ..saved.records import Record
 from ..util.files import check_writable, write_text
 from ..util.output_folder import check_folder, output_folder
-from .records import Record
 
 _log = logging.getLogger("advgame")
 

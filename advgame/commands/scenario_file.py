@@ -14,7 +14,7 @@ import attrs
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN
 from ..errors import AdvgameError, clip, suggest
 from ..util.files import PathLike, as_path, read_text
-from .scenario_keys import FORMS, Value
+from .table import FORMS, Value
 
 VERSION = 1
 MAX_BYTES = 2**20

@@ -10,10 +10,10 @@ from ..display import Displayed
 from ..experiments.check_table import CheckTable
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results
+from ..report.blocks import Section
+from ..report.checks import Content, contents_of, sweep_section, tournament_contents
 from ..report.findings import Finding
-from ..report.parts import Section
 from ..report.ranges import headline, overview
-from ..report.sections import Content, contents_of, sweep_section, tournament_contents
 from ..report.summary import show_ranking, show_table, tally
 from ..report.terminal import Terminal, show
 

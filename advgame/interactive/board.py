@@ -8,8 +8,8 @@ from typing import Any, Self
 from ..conflict.problems.intervals import IntervalScheduling
 from ..game import events
 from ..game.problem import AnyProblem, backend_of
+from ..report.blocks import Table
 from ..report.lanes import Lane
-from ..report.parts import Table
 from ..report.terminal import Terminal, show_timeline
 from ..util.values import Request, shown
 

@@ -17,9 +17,9 @@ from ..experiments.tournaments.standings import Standing
 from ..experiments.tournaments.stored_run import NOT_LOADED, Grade, Grading
 from ..game.loading import Spec
 from . import tables, words
+from .blocks import Code, Link, Page, Part, Section, Table
 from .figures import game_picture, pictures_of
 from .findings import Finding
-from .parts import Code, Link, Page, Part, Section, Table
 
 MAX_FAULTS = 5  # different ones on a page
 _FRAME = re.compile(r'^  File "(.+?)", line \d+.*\n(?:    .*\n)*', re.MULTILINE)

@@ -12,11 +12,11 @@ from ..errors import AdvgameError, clip, suggest
 from ..online.problem import OnlineProblem
 from ..util.files import PathLike, as_path, writing
 from . import words
+from .blocks import Frame, Picture
 from .dispatch import ByKind
 from .findings import Finding, MarkedFrontier
 from .lanes import game_of
 from .lengths import read_size
-from .parts import Frame, Picture
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

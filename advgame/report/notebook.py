@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import singledispatch
 
 from ..experiments.tournaments.results import Results
+from .checks import contents_of
 from .page import render
-from .sections import contents_of
 
 
 @singledispatch

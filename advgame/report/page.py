@@ -15,10 +15,10 @@ from ..experiments.tournaments.run import PAGES
 from ..util.files import PathLike, as_path, write_text
 from ..util.output_folder import output_folder
 from . import words
+from .blocks import Code, Frame, Link, Picture, Section
+from .checks import contents_of, evidence_parts
 from .figures import FORMATS, save_figure
 from .findings import Finding
-from .parts import Code, Frame, Link, Picture, Section
-from .sections import contents_of, evidence_parts
 from .short_scope import legend
 from .summary import rows_of, tally
 

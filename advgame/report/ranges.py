@@ -21,12 +21,12 @@ from ..experiments.check_table import (
     value_columns,
     value_of,
 )
+from .blocks import Part, Picture, Section, Table
+from .checks import Content, contents_of
 from .figures import game_picture, pictures_of
 from .json_output import pick, to_data
 from .notebook import to_html
 from .page import render
-from .parts import Part, Picture, Section, Table
-from .sections import Content, contents_of
 from .terminal import Terminal, show
 from .words import scores
 

@@ -12,8 +12,8 @@ from ..game.problem import backend_of
 from ..game.record import Game
 from ..online.game import OnlineGame, each_move
 from ..util.values import spelled
+from .blocks import Table
 from .lanes import game_of
-from .parts import Table
 from .words import number
 
 if TYPE_CHECKING:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ..experiments.sweeps.results import Sweep
     from ..experiments.tournaments.results import Results
     from ..search.solver import BestConstant
-    from .parts import Table
+    from .blocks import Table
 
 MAX_LINES = 200
 _MAX_LINE_LENGTH = 2000

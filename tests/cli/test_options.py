@@ -9,7 +9,7 @@ import advgame
 from advgame.cli import GROUPS, app, command_name
 from advgame.commands.checks import CHECKS
 from advgame.commands.options import options_of
-from advgame.commands.scenario_keys import FORMS, Value
+from advgame.commands.table import FORMS, Value
 
 COMMANDS = {command_name(command): command for group in GROUPS.values() for command in group}
 PARSERS = typer.main.get_command(app).commands

@@ -5,9 +5,9 @@ from pathlib import Path
 from support.command_line import run
 
 from advgame import Instance, OnlineProblem, play, replay, tournament
+from advgame.report.checks import tournament_contents
 from advgame.report.json_output import to_data
 from advgame.report.lanes import game_of
-from advgame.report.sections import tournament_contents
 from advgame.report.tables import online_moves
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -7,13 +7,14 @@ import io
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import matplotlib
 from matplotlib.figure import Figure
 
 from ...errors import clip
-from ..parts import Frame
+from ..blocks import Frame
+from ..lanes import Lane
 
 DOTS_PER_INCH = 160
 
@@ -103,3 +104,35 @@ def render(figure: Figure, suffix: str) -> bytes:
     with styled():
         figure.savefig(buffer, format=suffix, dpi=DOTS_PER_INCH, metadata=_UNDATED.get(suffix))
     return buffer.getvalue()
+
+
+class Fate(NamedTuple):
+    """The words in the legend, the colour of a line, that of an area, and the style of a line."""
+
+    words: str
+    colour: str
+    fill: str
+    line: Literal["-", "--"]
+
+
+def _solid(words: str, colour: str) -> Fate:
+    return Fate(words, colour, fill=colour, line="-")
+
+
+FATES = {
+    "held": _solid("held", "#0072b2"),
+    "revoked": _solid("revoked", "#cc79a7"),
+    "rejected": _solid("rejected", "#d55e00"),
+    "blocked": _solid("blocked", "#999999"),
+    "unplayed": _solid("not decided", "#000000"),
+    "absent": Fate("predicted, never came", "#009e73", fill="white", line="--"),
+}
+
+
+def marks_of(lane: Lane) -> str:
+    marks = []
+    if lane.predicted:
+        marks.append("P")
+    if lane.optimal:
+        marks.append("★")
+    return " ".join(marks)

@@ -15,11 +15,10 @@ from ...conflict.problems.intervals import IntervalScheduling
 from ...game.problem import backend_of
 from ...game.record import Game
 from ...online.game import OnlineGame, each_move
+from ..blocks import Frame
 from ..lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
-from ..parts import Frame
 from ..words import without_absolute_paths
-from .canvas import label, legend_below, new_axes, styled
-from .fates import FATES, marks_of
+from .canvas import FATES, label, legend_below, marks_of, new_axes, styled
 
 _DIGITS_ON_AN_AXIS = 60
 _MAX_DRAWN_STEPS = 2000

@@ -17,8 +17,7 @@ from ...game.problem import backend_of
 from ...game.record import Game
 from ...util.values import order_key
 from ..lanes import Lane
-from .canvas import label
-from .fates import FATES, marks_of
+from .canvas import FATES, label, marks_of
 
 Places: TypeAlias = dict[Any, Any]  # from a vertex to its x and y
 

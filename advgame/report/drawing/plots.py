@@ -17,8 +17,8 @@ from ...claims.verdict import WorstCase
 from ...experiments.sweeps.results import Sweep, SweepRow
 from ...experiments.tournaments.results import Results, run_of
 from ...experiments.tournaments.standings import Standing
+from ..blocks import Frame
 from ..findings import MarkedFrontier
-from ..parts import Frame
 from ..words import AMOUNTS, KINDS_OF_ERROR
 from .canvas import label, legend_below, new_axes, styled
 

@@ -18,7 +18,7 @@ from ...experiments.check_table import (
     value_of,
 )
 from ...util.numbers import Number
-from ..parts import Frame
+from ..blocks import Frame
 from .canvas import label, new_axes, styled
 from .plots import finish, look
 

@@ -20,12 +20,12 @@ from ..online.game import OnlineGame
 from ..search.solver import BestConstant
 from ..util.values import shown
 from . import tables, words
+from .blocks import Code, Part, Section
 from .entrants import entrant_pages, grades_table, worst_game
 from .figures import pictures_of
 from .findings import Finding, MarkedFrontier, verdict_on_laws
 from .folding import folded_tree
 from .lanes import MAX_LANES, game_of
-from .parts import Code, Part, Section
 
 # A page lists all findings together, and then the sections.
 Content: TypeAlias = Finding | Section

@@ -9,22 +9,22 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import UNKNOWN, Verdict, subject_words
+from ..commands.checks import CHECKS, RECORDED
+from ..commands.options import LISTS_OF_REQUESTS
 from ..conflict.problems.intervals import IntervalScheduling
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..formats.problems import parse_problem
 from ..game.measures import MEASURES
 from ..game.problem import problem_from_data
+from ..report.blocks import Picture, Section
+from ..report.checks import Content, contents_of
 from ..report.citation import to_latex
 from ..report.figures import pictures_of
 from ..report.json_output import pick, to_data
-from ..report.parts import Picture, Section
-from ..report.sections import Content, contents_of
 from ..report.terminal import Terminal, show
 from ..util.documents import reading
 from ..util.values import labels_from_data, value_from_data
-from .checks import CHECKS, RECORDED
-from .options import LISTS_OF_REQUESTS
 from .provenance import has_changed, is_built_in
 from .records import NOT_OPTIONS, ROLES, Question, Record, cited_verdict, question_of, record_to_data
 

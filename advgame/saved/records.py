@@ -13,21 +13,21 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_from_data
+from ..commands.options import LISTS_OF_REQUESTS
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..game.loading import load_measure
 from ..game.measures import MEASURES, measure_name
 from ..game.players import Adversary, Algorithm, Player
 from ..game.problem import AnyProblem, backend_of
+from ..report.blocks import Picture
+from ..report.checks import Content, contents_of
 from ..report.citation import to_latex, verdict_paragraph
 from ..report.figures import pictures_of
-from ..report.parts import Picture
-from ..report.sections import Content, contents_of
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
 from ..util.values import label_to_data, labels_to_data, order_key
-from .options import LISTS_OF_REQUESTS
 from .provenance import Provenance, provenance_of, provenance_of_player
 
 FORMAT = Format("advgame-verdict", version=2)

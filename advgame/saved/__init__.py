@@ -1,0 +1,1 @@
+"""Records of checks, and the replay of everything that advgame saves."""
