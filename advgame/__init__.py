@@ -8,11 +8,15 @@ import pkgutil
 
 import lazy_loader
 
+from . import display
+
 # The built-in players install into this package from folders of their own.
 __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = "0.2.0"
 
 _public_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+display.to_html = lambda result: pkgutil.resolve_name("advgame.report.page:to_html")(result)
 
 
 def __getattr__(name: str) -> object:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import importlib
+from collections.abc import Callable
+
+# The report stands above every result, so the package's ``__init__`` hands its renderer down to here.
+to_html: Callable[[object], str]
 
 
 class Displayed:
-    """A result that a notebook can draw. Its kind registers with ``report.notebook.to_html``."""
+    """A result that a notebook can draw."""
 
     __slots__ = ()
 
     def _repr_html_(self) -> str:
-        # The report stands above every result, so it is found by name, and only when a notebook asks.
-        notebook = importlib.import_module("advgame.report.notebook")
-        html: str = notebook.to_html(self)
-        return html
+        return to_html(self)  # noqa: F821

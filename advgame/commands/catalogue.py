@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import textwrap
+from collections.abc import Iterator
 
 import attrs
 
@@ -12,7 +13,7 @@ from ..game.loading import Spec, find_class, registered
 from ..game.measures import MEASURES
 from ..game.players import Adversary, Algorithm, Player, parameters_of
 from ..game.problem import all_families
-from ..report.terminal import Terminal, show
+from ..report.blocks import Block, Heading, Medium, styled, view
 from .scenario_file import read_scenario, shipped
 
 WIDTH = 80
@@ -66,24 +67,24 @@ def _player(name: str, kind: type[Player]) -> Entry:
     return Entry(name, _summary(found), tuple(parameters))
 
 
-@show.register
-def _show_catalogue(listed: Catalogue, terminal: Terminal) -> None:
+@view.register
+def _catalogue(listed: Catalogue, medium: Medium) -> Iterator[Block]:
     for heading, entries in attrs.asdict(listed, recurse=False).items():
-        terminal.say(heading, "bold")
+        yield Heading(heading)
         for entry in entries:
-            _show_entry(entry, terminal)
-        terminal.say()
+            yield from _entry(entry)
+        yield ""
 
 
-def _show_entry(entry: Entry, terminal: Terminal) -> None:
+def _entry(entry: Entry) -> Iterator[Block]:
     margin = f"  {entry.name}  ".ljust(len(_INDENT))
     if len(margin) > len(_INDENT) or not entry.description:
-        terminal.say(margin.rstrip())
+        yield margin.rstrip()
         margin = _INDENT
     if entry.description:
-        terminal.say(_wrap(entry.description, margin))
+        yield _wrap(entry.description, margin)
     if entry.parameters:
-        terminal.say(_wrap("parameters: " + ", ".join(entry.parameters), _INDENT), "dim")
+        yield styled(_wrap("parameters: " + ", ".join(entry.parameters), _INDENT), "dim")
 
 
 def _wrap(text: str, margin: str) -> str:

@@ -12,7 +12,8 @@ import attrs
 from ..claims.verdict import Verdict
 from ..game.record import Game
 from ..game.transcript import save_transcript
-from ..report.figures import FORMATS, draw, format_of, pictures_of
+from ..report.blocks import pictures_of
+from ..report.figures import FORMATS, draw, format_of
 from ..report.lengths import read_size, read_width
 from ..report.tikz import tree_tikz
 from ..report.trees import tree_dot

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import AdvgameError
-from ..formats.problems import parse_prediction, parse_problem, parse_requests
+from ..formats.problems import LISTS_OF_REQUESTS, parse_prediction, parse_problem, parse_requests
 from ..game.problem import AnyProblem, backend_of
 from ..util.limits import Progress
 
@@ -17,7 +17,6 @@ Result = TypeVar("Result")
 # An option has the name of its parameter, but for these.
 _RENAMED = {"problem": "on", "algorithms": "algorithm", "adversaries": "adversary"}
 _ONLY_IN_PYTHON = ("progress", "observers")
-LISTS_OF_REQUESTS = ("prediction", "among", "sequence")
 
 
 def options_of(function: Callable[..., object]) -> dict[str, inspect.Parameter]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import attrs
@@ -10,12 +11,11 @@ from ..display import Displayed
 from ..experiments.check_table import CheckTable
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results
-from ..report.blocks import Section
-from ..report.checks import Content, contents_of, sweep_section, tournament_contents
+from ..report.blocks import Block, Heading, Medium, styled, view
+from ..report.experiments import sweep_view, tournament_view
 from ..report.findings import Finding
 from ..report.ranges import headline, overview
-from ..report.summary import show_ranking, show_table, tally
-from ..report.terminal import Terminal, show
+from ..report.summary import printed_table, ranking, tally
 
 
 @attrs.frozen
@@ -36,66 +36,59 @@ class ScenarioResult(Displayed):
         return all(finding.met for finding in self.checks)
 
 
-@attrs.frozen
-class InFull:
-    """A scenario's result, to be printed with all its tables and its whole scopes."""
-
-    result: ScenarioResult
-
-
-@show.register
-def _show_on_one_screen(result: ScenarioResult, terminal: Terminal) -> None:
-    if not result.checks:  # Its tables are all that it has.
-        show(InFull(result), terminal)
+@view.register
+def _scenario(result: ScenarioResult, medium: Medium) -> Iterator[Block]:
+    if not medium.is_terminal:
+        yield from _on_a_page(result, medium)
         return
 
-    show_table(result.title, result.checks, terminal)
-    if result.tournament is not None:
-        show_ranking(result.tournament, terminal)
-    for sweep in result.sweeps:
-        if any(row.status != "ok" for row in sweep.rows):
-            show(sweep, terminal)
+    advice = ""
+    if medium.in_full or not result.checks:  # Without checks, its tables are all that it has.
+        yield from _in_full(result, medium)
+    else:
+        yield from _on_one_screen(result, medium)
+        if medium.is_screen:  # The advice is for a person. A script finds the tally on a line of its own.
+            advice = "See more with --details or --out DIR."
 
-    # The advice is for a person. A script finds the tally on a line of its own.
-    advice = "See more with --details or --out DIR." if terminal.console.is_terminal else ""
-    _show_last_line(result, terminal, advice)
-
-
-@show.register
-def _show_in_full(in_full: InFull, terminal: Terminal) -> None:
-    result = in_full.result
-    if result.tournament is not None:
-        show(result.tournament, terminal)
-    for sweep in result.sweeps:
-        show(sweep, terminal)
-    for check in result.checks:
-        show(check, terminal)
-        if isinstance(check.detail, CheckTable):
-            terminal.table(overview(check.detail))
-    _show_last_line(result, terminal)
-
-
-def _show_last_line(result: ScenarioResult, terminal: Terminal, advice: str = "") -> None:
     if result.report is not None:
         advice = f"Report: {_from_here(result.report)}"
     sentences = [sentence for sentence in (tally(result.checks), advice) if sentence]
     if sentences:
-        terminal.say(" ".join(sentences), "bold")
+        yield styled(" ".join(sentences), "bold")
+
+
+def _on_one_screen(result: ScenarioResult, medium: Medium) -> Iterator[Block]:
+    yield from printed_table(result.title, result.checks, medium)
+    if result.tournament is not None:
+        yield from ranking(result.tournament)
+    for sweep in result.sweeps:
+        if any(row.status != "ok" for row in sweep.rows):
+            yield from view(sweep, medium)
+
+
+def _in_full(result: ScenarioResult, medium: Medium) -> Iterator[Block]:
+    if result.tournament is not None:
+        yield from view(result.tournament, medium)
+    for sweep in result.sweeps:
+        yield from view(sweep, medium)
+    for check in result.checks:
+        yield from view(check, medium)
+        if isinstance(check.detail, CheckTable):
+            yield overview(check.detail)
 
 
 def _from_here(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
-@contents_of.register
-def _scenario_contents(result: ScenarioResult) -> list[Content]:
-    contents = [content for check in result.checks for content in contents_of(check)]
+def _on_a_page(result: ScenarioResult, medium: Medium) -> Iterator[Block]:
+    for check in result.checks:
+        yield from view(check, medium)
     for sweep, name in zip(result.sweeps, result.sweep_names, strict=True):
-        contents.append(sweep_section(sweep, name))
+        yield from sweep_view(sweep, medium, name)
     if result.tournament is not None:
-        contents += tournament_contents(result.tournament, with_profit=not result.sweeps)
-
+        yield from tournament_view(result.tournament, medium, with_profit=not result.sweeps)
     for check in result.checks:
         if isinstance(check.detail, CheckTable):  # Its plots stand under the check.
-            contents.append(Section(check.name, [headline(check.detail), overview(check.detail)]))
-    return contents
+            yield Heading(headline(check.detail), check.name)
+            yield overview(check.detail)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -12,20 +12,18 @@ from ..conflict.check.opt import certify_opt
 from ..errors import NotApplicable
 from ..experiments.sweeps.results import Sweep
 from ..experiments.sweeps.run import sweep
-from ..formats.traces.jobs import Reading
 from ..formats.traces.trace import read_trace, read_traces
 from ..game.measures import eta
+from ..report.blocks import Block, Medium, view
 from ..report.json_output import fields_of, to_data
-from ..report.terminal import Terminal, show
 from ..util.limits import Progress
 from ..util.numbers import Number
 from .options import call
-
-READING_OPTIONS = tuple(attrs.fields_dict(Reading))
+from .table import READING
 
 
 def _reading(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: options[name] for name in READING_OPTIONS if options.get(name) is not None}
+    return {each.name: options[each.name] for each in READING if options.get(each.name) is not None}
 
 
 def run_sweep(options: Mapping[str, Any], progress: Progress | None) -> Sweep:
@@ -85,11 +83,9 @@ def _scores_data(scores: TraceScores) -> dict[str, Any]:
     return {key: value for key, value in fields_of(scores).items() if value is not None}
 
 
-@show.register
-def _show_scores(scores: TraceScores, terminal: Terminal) -> None:
+@view.register
+def _scores(scores: TraceScores, medium: Medium) -> Iterator[Block]:
     line = f"intervals {scores.intervals}, OPT {scores.opt}"
-    if scores.eta is not None:
-        line += f", η {scores.eta}"
-    terminal.say(line)
+    yield line if scores.eta is None else f"{line}, η {scores.eta}"
     if scores.certified is not None:
-        show(scores.certified, terminal)
+        yield from view(scores.certified, medium)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import attrs
 
@@ -42,6 +42,10 @@ class ConflictSeat:
         self.accepted = ScheduleView(position)
         self.fits = position.fits
         self.conflicts = position.conflicts
+
+    @property
+    def state(self) -> NoReturn:
+        raise AttributeError("self.state is for an OnlineProblem; a conflict problem has self.accepted")
 
     def spawn(self, template: AlgorithmLike) -> Algorithm:
         inner: Algorithm = seated(as_algorithm(template), self)

@@ -20,6 +20,8 @@ MAX_TEXT = 100_000
 _MAX_PRINTED = 10_000  # requests
 _DROP_SPACES_AND_QUOTES = str.maketrans("", "", " '\"")
 
+LISTS_OF_REQUESTS = ("prediction", "among", "sequence")  # the options that may list requests
+
 
 def parse_problem(text: str) -> Any:
     """The problem that ``text`` names. ``file.py:Class`` is a user's own."""

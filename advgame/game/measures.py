@@ -21,7 +21,8 @@ MeasureLike: TypeAlias = Measure | str | None
 def _errors(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> Any:
     """FP ∪ FN."""
     backend = backend_of(problem)
-    return backend.mispredicted(backend.checked_set(prediction), backend.checked_set(requests))
+    predicted, arrived = backend.checked_set(prediction), backend.checked_set(requests)
+    return backend.mispredicted(predicted, arrived)
 
 
 def eta(problem: Any, prediction: Iterable[Request], requests: Iterable[Request]) -> int:

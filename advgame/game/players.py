@@ -6,7 +6,6 @@ the framework keeps on a player stands under names of the kind that Python reser
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import inspect
 from collections.abc import Callable, Iterable
@@ -74,13 +73,10 @@ class _State:
     """Gives players ``self.state``, where their seat has one.
 
     Users' classes may have a ``state`` of their own, in any form. A descriptor that cannot be set leaves
-    room for an attribute, and this one also defers to the base classes that come after ``Player``.
+    room for an attribute of that name.
     """
 
     def __get__(self, player: Player | None, kind: type[Player]) -> Any:
-        if len(kind.__mro__) > kind.__mro__.index(Player) + 2:
-            with contextlib.suppress(AttributeError):
-                return super(Player, kind if player is None else player).state  # type: ignore[misc]
         if player is None:
             raise AttributeError("state")
         return seat_of(player).state
@@ -91,6 +87,13 @@ class Player:
 
     __advgame_seat__: Any = _NoSeat()
     state: Any = _State()
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # Nor may it hide the ``state`` of a base class that comes after this one.
+        owners = [base for base in cls.__mro__ if "state" in vars(base)]
+        if owners[0] is Player and len(owners) > 1:
+            cls.state = vars(owners[1])["state"]
 
     def start(self) -> None:
         """Prepare for a game. It runs once, before the first request."""

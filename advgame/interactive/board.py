@@ -9,8 +9,9 @@ from ..conflict.problems.intervals import IntervalScheduling
 from ..game import events
 from ..game.problem import AnyProblem, backend_of
 from ..report.blocks import Table
+from ..report.games import timeline
 from ..report.lanes import Lane
-from ..report.terminal import Terminal, show_timeline
+from ..report.terminal import Terminal
 from ..util.values import Request, shown
 
 MAX_ROWS = 15  # of the requests that have come, and again of those that are only predicted
@@ -66,7 +67,7 @@ class Board:
         lanes += [self._lane(None, request, "predicted") for request in self._awaited()]
 
         if lanes and isinstance(self._problem, IntervalScheduling):
-            show_timeline(lanes, terminal)
+            terminal.print(timeline(lanes))
         elif lanes:
             terminal.table(Table(("step", "request", "predicted", ""), list(map(self._row, lanes))))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -20,8 +20,8 @@ from ..game.measures import Measure, MeasureLike
 from ..game.players import Adversary, Algorithm, parameter_values
 from ..game.problem import backend_of
 from ..game.record import Game
+from ..report.blocks import Block, Medium, styled, view
 from ..report.json_output import pick, to_data
-from ..report.terminal import Terminal, show
 from .board import Board
 from .dialogue import Dialogue, InputEnded, TakenBack
 from .humans import HumanAdversary, HumanAlgorithm
@@ -150,12 +150,12 @@ def _outcome(game: Game, bound: Claim, adversary: Adversary | None, measure: Mea
     return Judgement(kept=False, words=f"The bound {bound} is broken. {lost.words}", lost_after=lost.move)
 
 
-@show.register
-def _show_game_by_hand(played: GameByHand, terminal: Terminal) -> None:
-    show(played.game, terminal)
-    terminal.say(played.outcome.words, "green" if played.outcome.kept else "red")
+@view.register
+def _game_by_hand(played: GameByHand, medium: Medium) -> Iterator[Block]:
+    yield from view(played.game, medium)
+    yield styled(played.outcome.words, "green" if played.outcome.kept else "red")
     if played.is_randomized and played.outcome.kept is False:
-        terminal.say(_ONE_FALL_OF_THE_COINS)
+        yield _ONE_FALL_OF_THE_COINS
 
 
 @to_data.register

@@ -213,7 +213,8 @@ class ExternalStateMonitor:
                 raise self._changed(name)
             return
 
-        for key in {*live, *saved} - {ARGUMENTS}:  # That one only follows the others.
+        # These two only follow the other attributes, of which the message should name one.
+        for key in sorted({*live, *saved} - {ARGUMENTS}, key=lambda key: key == BACKEND):
             if key not in saved and self._is_harmless_addition(owner, str(key), live[key]):
                 continue
             if not _same([live.get(key, _MISSING)], [saved.get(key, _MISSING)]):
@@ -264,10 +265,10 @@ class ExternalStateMonitor:
 
     def _changed(self, name: str) -> Untrustworthy:
         attribute = name.removeprefix("self.problem.")
-        if isinstance(self._problem, AnyProblem) and attribute in vars(self._problem):
+        if attribute != name and attribute in getattr(self._problem, "__dict__", ()):
             return Untrustworthy(
-                f"the problem's attribute {attribute}{self._where(name)} changes during play, so it is "
-                "state outside self. An algorithm keeps what it must remember in self, and what moves() must "
+                f"the code changes {name}{self._where(name)} during play, so that attribute of the problem "
+                "is state outside self. An algorithm keeps what it must remember in self, and what moves() must "
                 "remember belongs in the state that it yields. If it only remembers the results of a "
                 "method, put @functools.cache on that method instead"
             )

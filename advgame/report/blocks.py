@@ -1,14 +1,62 @@
-"""What reports are made of. A paragraph is plain text."""
+"""The one ``view`` of a result, and the blocks of which it is made. A paragraph is plain text."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, TypeAlias
+import pkgutil
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import attrs
 
+from ..errors import AdvgameError, clip
+from .findings import Finding
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+class Medium(NamedTuple):
+    """What a view is for. ``in_full`` asks for all that is usually left out, and a person sees a screen."""
+
+    name: Literal["terminal", "page", "notebook", "figure"]
+    in_full: bool = False
+    is_screen: bool = False
+
+    @property
+    def is_terminal(self) -> bool:
+        return self.name == "terminal"
+
+    @property
+    def is_html(self) -> bool:
+        return self.name in ("page", "notebook")
+
+
+PAGE = Medium("page")
+NOTEBOOK = Medium("notebook")
+FIGURE = Medium("figure")
+
+
+class Line:
+    """Pairs of text and the style that it has in a terminal."""
+
+    def __init__(self, *pieces: tuple[str, str]) -> None:
+        self.pieces = pieces
+
+    def __str__(self) -> str:
+        return "".join(text for text, _ in self.pieces)
+
+
+def styled(text: str, style: str) -> Line:
+    return Line((text, style))
+
+
+@attrs.frozen
+class Facts:
+    """Pairs of a name and its text. A terminal sets them back if they are an ``aside``."""
+
+    pairs: Sequence[tuple[str, str]]
+    aside: bool = False
 
 
 class Link(str):
@@ -51,17 +99,23 @@ class Frame:
 class Picture:
     """A plot that is yet to be drawn. If it is ``saved``, a report keeps it in files of its ``name``.
 
+    ``plotter`` names a function in ``drawing``, which is given the ``arguments`` and a ``Frame``.
     With a ``narrow`` size, in inches, it is drawn a second time for the screen of a phone.
     """
 
     name: str
     caption: str
-    draw: Callable[[Frame], Figure]
+    plotter: str
+    arguments: tuple[Any, ...]
     saved: bool = False
     narrow: tuple[float, float] | None = None
 
-
-Part: TypeAlias = str | Table | Code | Picture
+    def draw(self, frame: Frame) -> Figure:
+        """Only now is matplotlib loaded."""
+        figure: Figure = pkgutil.resolve_name(f"advgame.report.drawing.{self.plotter}")(
+            *self.arguments, frame
+        )
+        return figure
 
 
 @attrs.frozen
@@ -75,13 +129,54 @@ class Page:
 
 
 @attrs.frozen
-class Section:
-    """A heading and what stands under it. ``seeds`` is for the page's section on how to reproduce it.
+class Heading:
+    """It begins a section of a page. If the ``text`` is a sentence, the section has a shorter ``title``.
 
-    ``pages`` gives the files that its links lead to.
+    ``seeds`` is for the page's part on how to reproduce it, and ``pages`` gives the files that links lead to.
     """
 
-    heading: str
-    parts: Sequence[Part]
+    text: str
+    title: str = ""
     seeds: str = ""
     pages: Callable[[], Iterable[Page]] = tuple
+
+
+# A terminal leaves pictures out. A page lists all findings together, and then the sections.
+Block: TypeAlias = str | Line | Heading | Facts | Table | Code | Picture | Finding
+
+
+@singledispatch
+def view(result: object, medium: Medium) -> Iterator[Block]:
+    """The blocks that show a result. Each kind of result registers its own function."""
+    if medium.is_html:
+        raise AdvgameError(
+            "a report shows what advgame returns, such as games, verdicts and sweeps, "
+            f"not {clip(repr(result))}"
+        )
+    yield str(result)
+
+
+def pictures_of(result: object) -> list[Picture]:
+    """The plots of a result, the main one first."""
+    return [block for block in view(result, FIGURE) if isinstance(block, Picture)]
+
+
+class Section(NamedTuple):
+    heading: Heading
+    blocks: list[Block]
+
+
+def sections_of(blocks: Iterable[Block]) -> Iterator[Section | Finding]:
+    """Each heading with what stands under it. A finding stands by itself."""
+    section = Section(Heading(""), [])
+    for block in (*blocks, Heading("")):
+        if not isinstance(block, Heading | Finding):
+            section.blocks.append(block)
+            continue
+        if section.blocks:
+            yield section
+        if isinstance(block, Finding):
+            yield block
+            section = Section(Heading(""), [])
+        else:
+            section = Section(block, [block.text] if block.title else [])

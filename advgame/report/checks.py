@@ -1,185 +1,174 @@
-"""What each kind of result puts on a page. Each kind registers its function with ``contents_of``."""
+"""The views of verdicts, and of the other results of checks."""
 
 from __future__ import annotations
 
-from functools import partial, singledispatch
-from pathlib import PurePath
-from typing import TypeAlias
+from collections.abc import Iterator
 
 from ..check.frontier import Frontier
-from ..claims.counterexample import Counterexample
-from ..claims.verdict import Verdict, WorstCase
-from ..conflict.check.measure_laws import MeasureLaws
-from ..errors import AdvgameError, clip
-from ..experiments.sweeps.results import Sweep
-from ..experiments.tournaments.results import Results, run_of
-from ..formats.traces.trace import Trace
-from ..game.engine import Expectation
-from ..game.record import Game
-from ..online.game import OnlineGame
+from ..claims.verdict import HOLDS, Verdict, WorstCase, subject_words, unsaid_assumptions
+from ..conflict.check.measure_laws import LAWS, MeasureLaws
+from ..saved.records import Record
+from ..saved.rerun import Rerun, comparison
 from ..search.solver import BestConstant
-from ..util.values import shown
+from ..util.values import spelled
 from . import tables, words
-from .blocks import Code, Part, Section
-from .entrants import entrant_pages, grades_table, worst_game
-from .figures import pictures_of
-from .findings import Finding, MarkedFrontier, verdict_on_laws
+from .blocks import Block, Code, Facts, Heading, Line, Medium, Picture, pictures_of, styled, view
+from .findings import Finding, MarkedFrontier, label_of, verdict_on_laws
 from .folding import folded_tree
-from .lanes import MAX_LANES, game_of
+from .games import game_picture, play_of
+from .lanes import game_of, has_lanes
 
-# A page lists all findings together, and then the sections.
-Content: TypeAlias = Finding | Section
+STYLES = {"holds": "bold green", "refuted": "bold red", "unknown": "bold yellow"}
 
-MAX_WORST_GAMES = 100
-MAX_TREE_LINES = 300
-
-
-@singledispatch
-def contents_of(result: object) -> list[Content]:
-    raise AdvgameError(
-        f"a report shows what advgame returns, such as games, verdicts and sweeps, not {clip(repr(result))}"
-    )
+_MAX_TREE_LINES = 200
+_MAX_LINE_LENGTH = 2000
 
 
-def _online_moves(played: Game | Counterexample) -> list[Part]:
-    """The picture of an online problem's game has only its totals, so its moves go beside it."""
-    game = game_of(played)
-    if not isinstance(game, OnlineGame):
-        return []
-
-    parts: list[Part] = [tables.online_moves(game, MAX_LANES)]
-    if game.prediction is not None:
-        parts.insert(0, f"The prediction is {shown(game.prediction)}.")
-    return parts
+@view.register
+def _verdict(verdict: Verdict, medium: Medium) -> Iterator[Block]:
+    if medium.is_html:
+        yield Finding(verdict.subject, verdict, expect=verdict.status, has_expectation=False)
+        return
+    status = (verdict.status, STYLES[verdict.status])
+    yield Line(status, (f": {verdict.claim}, for {subject_words(verdict)}", ""))
+    yield from _evidence(verdict, medium)
 
 
-def evidence_parts(finding: Finding) -> list[Part]:
-    """What stands under a finding's verdict."""
+def _facts(verdict: Verdict) -> list[tuple[str, str]]:
+    """What follows the first line of a verdict, as pairs of a name and its text."""
+    pairs = [("scope", verdict.scope)]
+    pairs += [("assumes", sentence) for sentence in unsaid_assumptions(verdict)]
+    if verdict.least is not None:
+        pairs.append(("least", str(verdict.least)))
+    if verdict.reason:
+        pairs.append(("reason", verdict.reason))
+    return pairs
+
+
+def _evidence(verdict: Verdict, medium: Medium) -> Iterator[Block]:
+    yield Facts(_facts(verdict))
+    found = verdict.counterexample
+    if found is not None:
+        yield ""
+        yield from play_of(found, f"The counterexample for {game_of(found).algorithm}", medium)
+        yield Code(found.python())
+    if verdict.tight is not None:
+        yield f"\n{words.tight(verdict.tight)}"
+        yield from play_of(verdict.tight, "The game that rules out any smaller value", medium)
+    if verdict.leaves and medium.name != "figure":
+        yield from _tree(verdict)
+
+
+def _tree(verdict: Verdict) -> Iterator[Block]:
+    lines = folded_tree(verdict).text().split("\n")
+    prediction = verdict.leaves[0].prediction
+    is_shared = all(leaf.prediction is prediction or leaf.prediction == prediction for leaf in verdict.leaves)
+    if is_shared and prediction is not None:
+        lines.insert(0, f"prediction: {spelled(prediction)}")
+
+    yield Code("\n".join(line[:_MAX_LINE_LENGTH] for line in lines[:_MAX_TREE_LINES]))
+    if len(lines) > _MAX_TREE_LINES:
+        yield styled(f"… and {len(lines) - _MAX_TREE_LINES:,} more lines; --dot draws them all", "dim")
+
+
+def evidence_of_finding(finding: Finding, medium: Medium) -> Iterator[Block]:
+    """What stands under a finding's verdict on a page."""
+    yield from _evidence(finding.verdict, medium)
+    if isinstance(finding.detail, Frontier):
+        yield from pictures_of(MarkedFrontier(finding.detail, finding.points))
+    else:
+        yield from pictures_of(finding.detail)
+
+
+@view.register
+def _finding(finding: Finding, medium: Medium) -> Iterator[Block]:
+    if medium.is_html:
+        yield finding
+        return
+    if not medium.is_terminal:
+        yield from evidence_of_finding(finding, medium)
+        return
+
+    if not finding.met:
+        surprise = f" (expected: {finding.expect})"
+    elif finding.expect != HOLDS:
+        surprise = " (as expected)"
+    else:
+        surprise = ""
+
     verdict = finding.verdict
-    parts: list[Part] = [*pictures_of(finding)]
-    if verdict.counterexample is not None:
-        parts += _online_moves(verdict.counterexample)
-        parts.append(Code(verdict.counterexample.python()))
-    if verdict.leaves:
-        lines = folded_tree(verdict).text().split("\n")
-        if len(lines) > MAX_TREE_LINES:
-            lines = [*lines[:MAX_TREE_LINES], "…"]
-        parts.append(Code("\n".join(lines)))
-    return parts
+    style = "bold green" if finding.met else "bold red"
+    yield Line((verdict.status + surprise, style), (f"  {label_of(finding)}: {verdict.claim}", ""))
+    yield Facts(_facts(verdict), aside=True)
 
 
-@contents_of.register
-def _finding(finding: Finding) -> list[Content]:
-    return [finding]
+@view.register
+def _record(record: Record, medium: Medium) -> Iterator[Block]:
+    return view(record.verdict, medium)
 
 
-@contents_of.register
-def _verdict(verdict: Verdict) -> list[Content]:
-    return [Finding(verdict.subject, verdict, expect=verdict.status, has_expectation=False)]
+@view.register
+def _rerun(rerun: Rerun, medium: Medium) -> Iterator[Block]:
+    yield from view(rerun.verdict, medium)
+    yield Heading("Compared with the record") if medium.is_html else ""
+    for sentence in comparison(rerun):
+        yield styled(sentence, "bold")
 
 
-@contents_of.register
-def _laws(laws: MeasureLaws) -> list[Content]:
-    return contents_of(verdict_on_laws(laws))
-
-
-@contents_of.register
-def _best_constant(best: BestConstant) -> list[Content]:
-    contents: list[Content] = [Section("Best constant", [words.best_constant(best)])]
+@view.register
+def _best_constant(best: BestConstant, medium: Medium) -> Iterator[Block]:
+    yield Heading(words.best_constant(best), "Best constant")
     for verdict in (best.upper, best.lower):
         if verdict is not None:
-            contents += contents_of(verdict)
-    return contents
+            yield ""
+            yield from view(verdict, medium)
 
 
-@contents_of.register
-def _game(game: Game) -> list[Content]:
-    parts: list[Part] = [*pictures_of(game)]
-    parts += _online_moves(game)
-    if len(game.requests) <= MAX_LANES and not isinstance(game, OnlineGame):
-        parts.append(tables.moves(game))
-    seeds = "" if game.seed is None else f"game: {game.seed}"
-    return [Section(f"{game.algorithm} against {game.adversary}", parts, seeds)]
+@view.register
+def _worst_case(worst: WorstCase, medium: Medium) -> Iterator[Block]:
+    yield Heading(words.worst_case(worst), f"Worst case of {worst.algorithm}")
+    yield Facts([("scope", worst.scope)])
+    yield ""
+
+    what = "A game that comes nearer to the ratio with each turn" if worst.witness.cycle else "A worst case"
+    yield game_picture(worst.witness, f"{what}: {words.scores(worst.witness)}.")
+    if has_lanes(worst.witness.problem) or len(worst.by_eta) > 1:
+        caption = "The worst ratio for each value of the error."
+        yield Picture("ratio-eta", caption, "plots:ratio_against_eta", (worst,))
+
+    yield tables.worst_by_eta(worst)
+    for sentence in words.worst_cycle(worst):
+        yield f"\n{sentence}"
 
 
-@contents_of.register
-def _counterexample(found: Counterexample) -> list[Content]:
-    parts: list[Part] = [*pictures_of(found), *_online_moves(found), Code(found.python())]
-    if found.fault:
-        parts.insert(0, found.fault)
-    return [Section(f"A counterexample to {found.claim}", parts)]
+@view.register
+def _laws(laws: MeasureLaws, medium: Medium) -> Iterator[Block]:
+    if medium.is_html:
+        yield from view(verdict_on_laws(laws), medium)
+        return
+    for law in laws:
+        yield Line((law.status, STYLES[law.status]), (f": {law.name}, that is, {LAWS[law.name]}", ""))
+        yield f"    scope: {law.scope}"
+        if law.reason:
+            yield f"    {law.reason}"
 
 
-@contents_of.register
-def _expectation(expectation: Expectation) -> list[Content]:
-    means = f"On average over all coins: {words.scores(expectation)}."
-    return [Section("Expectation", [means, tables.distribution(expectation)])]
+@view.register
+def _frontier(frontier: Frontier, medium: Medium) -> Iterator[Block]:
+    return view(MarkedFrontier(frontier, {}), medium)
 
 
-@contents_of.register
-def _worst_case(worst: WorstCase) -> list[Content]:
-    summary = f"{words.worst_case(worst)} Scope: {worst.scope}."
-    parts: list[Part] = [summary, *pictures_of(worst), tables.worst_by_eta(worst), *words.worst_cycle(worst)]
-    return [Section(f"Worst case of {worst.algorithm}", parts)]
+@view.register
+def _marked_frontier(marked: MarkedFrontier, medium: Medium) -> Iterator[Block]:
+    frontier = marked.frontier
+    yield Heading(words.frontier(frontier), "Frontier")
+    yield Facts([("scope", frontier.scope)])
+    yield ""
 
-
-@contents_of.register
-def _frontier(frontier: Frontier) -> list[Content]:
-    parts: list[Part] = [*pictures_of(frontier)]
-    if frontier.curve:
-        parts.append(tables.frontier_points(MarkedFrontier(frontier, {})))
+    caption = f"The best strict ratio is {frontier.ratio}, over {frontier.scope}."
+    yield Picture("frontier", caption, "plots:frontier_plot", (marked,), saved=True)
+    points = tables.frontier_points(marked)
+    if points.rows:
+        yield points
     if frontier.hard_inputs:
-        parts.append(tables.hard_inputs(frontier))
-    return [Section("Frontier", parts)]
-
-
-@contents_of.register
-def _trace(trace: Trace) -> list[Content]:
-    summary = (
-        f"It has {trace.rows:,} usable rows and {len(trace.intervals):,} distinct intervals "
-        f"on {trace.problem}. OPT is {trace.problem.opt(trace.intervals):,}."
-    )
-    return [Section(f"Trace {PurePath(trace.name).name}", [summary, *trace.warnings])]
-
-
-@contents_of.register
-def _sweep(sweep: Sweep) -> list[Content]:
-    return [sweep_section(sweep)]
-
-
-def sweep_section(sweep: Sweep, heading: str = "") -> Section:
-    parts: list[Part] = [*pictures_of(sweep), tables.trace_statistics(sweep), tables.sweep_levels(sweep)]
-    parts += [f"Warning: {warning}." for warning in sweep.warnings]
-    seeds = ", ".join(str(seed) for seed in sorted({row.seed for row in sweep.rows}))
-    return Section(heading or f"Sweep of {PurePath(sweep.trace.name).name}", parts, f"sweep: {seeds}")
-
-
-@contents_of.register
-def tournament_contents(results: Results, *, with_profit: bool = True) -> list[Content]:
-    """The scatter of profit against γ can be left out, where a sweep has the curves."""
-    plots = {picture.name: picture for picture in pictures_of(results)}
-    standings: list[Part] = [tables.standings(results)]
-    standings += [f"Warning: {warning}." for warning in results.warnings]
-    if "heat-map" in plots:
-        standings.append(plots["heat-map"])
-
-    contents: list[Content] = [Section("Standings", standings, f"tournament: {results.seed}")]
-    if run_of(results).grading is not None:
-        contents.append(Section("Grades", [grades_table(results)], pages=partial(entrant_pages, results)))
-    if not results.adversaries:
-        return contents
-
-    trade_off: list[Part] = [plots["consistency-robustness"]] if "consistency-robustness" in plots else []
-    worst_games = [worst_game(results, standing) for standing in results.standings[:MAX_WORST_GAMES]]
-    against_gamma = Section("Ratio against γ", [plots["ratio-gamma"]])
-    if with_profit:
-        heading = f"Ratio and {words.AMOUNTS[run_of(results).goal]} against γ"
-        against_gamma = Section(heading, [plots["ratio-gamma"], plots["profit-gamma"]])
-
-    # In a problem without predictions, every game has γ = 0, and consistency is robustness.
-    has_errors = run_of(results).has_paper_lines or any(pair.eta for pair in results.pairs)
-    if has_errors and any(standing.mean_ratio is not None for standing in results.standings):
-        contents += [against_gamma, Section("Consistency against robustness", trade_off)]
-    contents.append(Section("Worst games", list(filter(None, worst_games))))
-    contents.append(Section("All pairs", [tables.pairs(results)]))
-    return [content for content in contents if not isinstance(content, Section) or content.parts]
+        yield tables.hard_inputs(frontier)

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from functools import singledispatch
 
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import HOLDS, REFUTED, Verdict, subject_words, unsaid_assumptions
 from ..errors import AdvgameError, clip
 from ..formats.exports import latex
-from ..online.problem import OnlineProblem
+from ..saved.records import Record, cited_verdict
+from ..saved.rerun import Rerun
 from ..util.values import spelled
-from .lanes import game_of
+from .lanes import game_of, has_lanes
 from .words import scores
 
 _HEADING = r"\paragraph{Checked by computer.}"
@@ -42,14 +42,21 @@ _IN_MATHEMATICS = {
 }
 
 
-@singledispatch
 def to_latex(result: object, versions: Mapping[str, str] | None = None) -> str:
-    """The paragraph for a result. Each kind that can be cited registers its own function."""
+    """The paragraph for a result. A record knows the ``versions`` that gave its verdict."""
+    if isinstance(result, Rerun):
+        result = result.present
+    if isinstance(result, Record):
+        fingerprints = [(code.spec or code.name, code.fingerprint) for code in result.question.code.values()]
+        return _verdict_paragraph(cited_verdict(result), result.versions, fingerprints)
+    if isinstance(result, Verdict):
+        return _verdict_paragraph(result, versions)
+    if isinstance(result, Counterexample):
+        return _counterexample_paragraph(result, versions)
     raise AdvgameError(f"only a verdict or a counterexample makes a paragraph, not {clip(repr(result))}")
 
 
-@to_latex.register
-def verdict_paragraph(
+def _verdict_paragraph(
     verdict: Verdict, versions: Mapping[str, str] | None = None, fingerprints: Sequence[tuple[str, str]] = ()
 ) -> str:
     """The paragraph for a verdict, with the ``versions`` that gave it and the fingerprints of named code."""
@@ -87,7 +94,6 @@ def _checked_with(versions: Mapping[str, str] | None) -> str:
     return sentence.format(**escaped)
 
 
-@to_latex.register
 def _counterexample_paragraph(found: Counterexample, versions: Mapping[str, str] | None = None) -> str:
     algorithm = latex(game_of(found).algorithm)
     sentences = [
@@ -114,7 +120,7 @@ def _online_instance(found: Counterexample) -> str:
 
 
 def _instance(found: Counterexample) -> str:
-    if isinstance(found.problem, OnlineProblem):
+    if not has_lanes(found.problem):
         return _online_instance(found)
     if len(found.prediction) + len(found.requests) > _MAX_LISTED_REQUESTS:
         return (

@@ -17,9 +17,9 @@ from ..experiments.tournaments.standings import Standing
 from ..experiments.tournaments.stored_run import NOT_LOADED, Grade, Grading
 from ..game.loading import Spec
 from . import tables, words
-from .blocks import Code, Link, Page, Part, Section, Table
-from .figures import game_picture, pictures_of
+from .blocks import Block, Code, Heading, Link, Page, Table, pictures_of, sections_of
 from .findings import Finding
+from .games import game_picture
 
 MAX_FAULTS = 5  # different ones on a page
 _FRAME = re.compile(r'^  File "(.+?)", line \d+.*\n(?:    .*\n)*', re.MULTILINE)
@@ -56,7 +56,7 @@ def entrant_pages(results: Results) -> Iterator[Page]:
             "finding": Finding(name, verdict, expect=verdict.status),
             "label": run.grading.grades[name].label,
             "problem": run.grading.problem,
-            "sections": list(_sections(results, run.grading, standing)),
+            "sections": list(sections_of(_sections(results, run.grading, standing))),
         }
         yield Page(run.pages[name], "entrant.html", values, words.without_absolute_paths)
 
@@ -87,37 +87,42 @@ def _file_of(name: str) -> Path | None:
     return file if file and file.exists() else None
 
 
-def _sections(results: Results, grading: Grading, standing: Standing) -> Iterator[Section]:
+def _sections(results: Results, grading: Grading, standing: Standing) -> Iterator[Block]:
+    """A heading under which nothing stands is left out of the page."""
     name = standing.algorithm
     warning = run_of(results).warnings_about("algorithm").get(name)
     if warning:
-        yield Section("Warning", [f"{warning[0].upper()}{warning[1:]}."])
+        yield Heading("Warning")
+        yield f"{warning[0].upper()}{warning[1:]}."
 
     joins_as = grading.adversaries[name]
     if joins_as and results.grades[name].counterexample is None:
-        yield Section("Counterexample", [_game_against(results, name, joins_as)])
+        yield Heading("Counterexample")
+        yield _game_against(results, name, joins_as)
 
     grade = grading.grades[name]
     if grade.longer is not None:
         longer = Grade(**grade.longer).verdict(name, grading.claim, run_of(results).measure, name)
         if longer.counterexample is not None:
-            parts: list[Part] = [*pictures_of(longer), Code(longer.counterexample.python())]
-            yield Section(f"It fails on {grade.fails_on}", parts)
+            yield Heading(f"It fails on {grade.fails_on}")
+            yield from pictures_of(longer)
+            yield Code(longer.counterexample.python())
 
-    faults = list(_faults(results, name))
-    if faults:
-        yield Section("Faults", faults)
+    yield Heading("Faults")
+    yield from _faults(results, name)
 
     pairs = [pair for pair in results.pairs if pair.algorithm == name]
     if pairs:
-        yield Section("Games", [tables.pairs_of_one(pairs)])
+        yield Heading("Games")
+        yield tables.pairs_of_one(pairs)
 
     worst = worst_game(results, standing)
     if worst is not None:
-        yield Section("Worst game", [worst])
+        yield Heading("Worst game")
+        yield worst
 
 
-def _game_against(results: Results, algorithm: str, adversary: str) -> Part:
+def _game_against(results: Results, algorithm: str, adversary: str) -> Block:
     """It stands in for a counterexample that cannot be scored again without the user's own code."""
     row = next((row for row in run_of(results).rows_of(algorithm) if row.adversary == adversary), None)
     if row is None:
@@ -128,7 +133,7 @@ def _game_against(results: Results, algorithm: str, adversary: str) -> Part:
         return str(error)
 
 
-def _faults(results: Results, algorithm: str) -> Iterator[Part]:
+def _faults(results: Results, algorithm: str) -> Iterator[Block]:
     """The first game with each different fault of the algorithm's own, and its traceback."""
     run = run_of(results)
     verdict = results.grades[algorithm]
@@ -151,7 +156,7 @@ def _faults(results: Results, algorithm: str) -> Iterator[Part]:
                 return
 
 
-def worst_game(results: Results, standing: Standing) -> Part | None:
+def worst_game(results: Results, standing: Standing) -> Block | None:
     """A picture of the game with the algorithm's worst ratio, or why there is none."""
     if standing.worst_game is None:
         return None

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 
+from ..check.frontier import Frontier, Point
 from ..claims.verdict import HOLDS, Verdict, subject_words, verdict_of
+from ..conflict.check.measure_laws import MeasureLaws
 from ..display import Displayed
-
-if TYPE_CHECKING:
-    from ..check.frontier import Frontier, Point
-    from ..conflict.check.measure_laws import MeasureLaws
 
 
 @attrs.frozen

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..claims.counterexample import Counterexample
 from ..conflict.problems.intervals import IntervalScheduling
@@ -27,6 +27,11 @@ class Lane(NamedTuple):
     fate: str
     predicted: bool
     optimal: bool
+
+
+def has_lanes(problem: Any) -> bool:
+    """Whether each request is held or not, and predicted or not. Other games are shown by their totals."""
+    return bool(backend_of(problem).predicts_requests)
 
 
 def game_of(played: Game | Counterexample) -> Game:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import base64
 import platform
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..claims.verdict import subject_words
 from ..errors import AdvgameError
-from ..experiments.tournaments.run import PAGES
+from ..experiments.sweeps import run as sweeps
+from ..experiments.tournaments import run as tournaments
 from ..util.files import PathLike, as_path, write_text
 from ..util.output_folder import output_folder
-from . import words
-from .blocks import Code, Frame, Link, Picture, Section
-from .checks import contents_of, evidence_parts
+from .blocks import NOTEBOOK, PAGE, Frame, Picture, Section, sections_of, view
+from .checks import evidence_of_finding
 from .figures import FORMATS, save_figure
 from .findings import Finding
 from .short_scope import legend
@@ -28,8 +28,13 @@ if TYPE_CHECKING:
 
 _LIBRARIES = ("advgame", "z3-solver", "numpy", "numba", "networkx", "highspy")
 
-_SAVED_PLOTS = ("frontier", "sweep-", "status", "least-", "ratio-", "asymptotic_ratio-", "additive-")
-REPORT_FILES = ("report.html", *(f"plots/{plot}*.{suffix}" for plot in _SAVED_PLOTS for suffix in FORMATS))
+_PLOTS_OF_CHECKS = ("frontier", "status", "least-", "ratio-", "asymptotic_ratio-", "additive-")
+
+# All that a report may write, but for the pages of entrants.
+REPORT_FILES = (
+    *dict.fromkeys((*sweeps.REPORT_FILES, *tournaments.REPORT_FILES)),
+    *(f"plots/{plot}*.{suffix}" for plot in _PLOTS_OF_CHECKS for suffix in FORMATS),
+)
 
 
 def write_report(
@@ -51,11 +56,11 @@ def write_report(
     'report.html'
     """
     folder = as_path(out)
-    contents = [content for result in results for content in contents_of(result)]
+    contents = [content for result in results for content in sections_of(view(result, PAGE))]
     findings = [content for content in contents if isinstance(content, Finding)]
     sections = [content for content in contents if isinstance(content, Section)]
 
-    pages = [page for section in sections for page in section.pages()]
+    pages = [page for section in sections for page in section.heading.pages()]
     files = {page.file for page in pages}
     if len(files) < len(pages):
         raise AdvgameError(
@@ -63,7 +68,7 @@ def write_report(
         )
 
     # A page of an earlier run must not be handed back.
-    with output_folder(folder, ["report.html", *files], clears=[PAGES]):
+    with output_folder(folder, ["report.html", *files], clears=[tournaments.PAGES]):
         report = render(
             "page.html",
             beside_pages=True,
@@ -75,13 +80,18 @@ def write_report(
             tally=tally([finding for finding in findings if finding.has_expectation]),
             sections=sections,
             command=command,
-            seeds="; ".join(section.seeds for section in sections if section.seeds),
+            seeds="; ".join(section.heading.seeds for section in sections if section.heading.seeds),
             versions=_versions(),
         )
         for page in pages:
             write_text(folder / page.file, page.for_its_reader(render(page.template, **page.values)))
         write_text(folder / "report.html", report)
     return folder / "report.html"
+
+
+def to_html(result: object) -> str:
+    """A result as a fragment of HTML, for a notebook."""
+    return render("fragment.html", contents=sections_of(view(result, NOTEBOOK)))
 
 
 def _versions() -> str:
@@ -108,11 +118,10 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests["code"] = lambda part: isinstance(part, Code)
-    environment.tests["link"] = lambda cell: isinstance(cell, Link)
-    environment.tests["picture"] = lambda part: isinstance(part, Picture)
-    environment.tests["finding"] = lambda content: isinstance(content, Finding)
-    environment.globals.update(evidence_parts=evidence_parts, facts=words.facts, subject_words=subject_words)
+    environment.filters["kind"] = lambda block: type(block).__name__
+    environment.globals.update(
+        evidence=partial(evidence_of_finding, medium=PAGE), subject_words=subject_words
+    )
     return environment
 
 

@@ -1,15 +1,14 @@
-"""How a table of checks is shown: in a terminal, as JSON, in a report and as plots."""
+"""The view of a table of checks, and the one verdict that sums it up."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import attrs
 
-from ..claims.coverage import NOTHING, Games
+from ..claims.coverage import Games
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_of
 from ..experiments.check_table import (
     CheckedCase,
@@ -21,13 +20,8 @@ from ..experiments.check_table import (
     value_columns,
     value_of,
 )
-from .blocks import Part, Picture, Section, Table
-from .checks import Content, contents_of
-from .figures import game_picture, pictures_of
-from .json_output import pick, to_data
-from .notebook import to_html
-from .page import render
-from .terminal import Terminal, show
+from .blocks import Block, Heading, Medium, Picture, Table, view
+from .games import game_picture
 from .words import scores
 
 MAX_GAMES = 12
@@ -135,71 +129,43 @@ def _scope_notes(table: CheckTable) -> list[str]:
     return notes
 
 
-@show.register
-def _show_table(table: CheckTable, terminal: Terminal) -> None:
-    terminal.say(headline(table) + "\n", "bold")
-    terminal.table(overview(table))
+@view.register
+def _table(table: CheckTable, medium: Medium) -> Iterator[Block]:
+    yield Heading(headline(table))
+    yield ""
+    yield overview(table)
+    yield from _plots(table)
+    if medium.name != "page":
+        return
+
+    games = [(case, game) for case in table.results if (game := game_of_case(case)) is not None]
+    if games:
+        about = f"Each picture shows {_kind_of_game(table)}."
+        if len(games) > MAX_GAMES:
+            about += f" Only the first {MAX_GAMES} of {len(games):,} are drawn."
+        yield Heading("Games")
+        yield about
+    for case, game in games[:MAX_GAMES]:
+        yield game_picture(game, f"{case_name(case)}: {game.fault or scores(game)}.")
+
+    yield Heading("Scopes")
+    yield Table(("case", "scope", "reason"), [(case_name(case), case.scope, case.reason) for case in table])
 
 
-@to_data.register
-def _table_data(table: CheckTable) -> dict[str, Any]:
-    results = []
-    for case in table.results:
-        result = case.result
-        if result is None and table.claim is not None:
-            result = verdict_of(UNKNOWN, NOTHING, subject=case.algorithm, claim=table.claim, method="")
-        usual = dict.fromkeys(value_columns(table)) if result is None else to_data(result)
-        names = pick(case, "algorithm", "problem")
-        results.append(names | usual | names | pick(case, "status", "scope", "reason"))
-    return pick(table, "status", "claim") | {"results": results}
-
-
-@pictures_of.register
-def _table_pictures(table: CheckTable) -> list[Picture]:
-    from .drawing.ranges import status_plot, value_plot
-
+def _plots(table: CheckTable) -> list[Picture]:
+    plot = partial(Picture, saved=True)
     axes = axes_of(table)
     pictures = []
     for column, heading in value_columns(table).items():
         for axis in axes:
             caption = f"The {heading} against {axis.name}. A case without a finite value has no mark."
-            plot = partial(value_plot, table, axis, column)
-            pictures.append(Picture(f"{column}-{axis.name}", caption, plot, saved=True))
+            pictures.append(
+                plot(f"{column}-{axis.name}", caption, "ranges:value_plot", (table, axis, column))
+            )
     if pictures and table:  # Every case has its value, so the statuses would add nothing.
         return pictures
 
     for axis in axes:
-        plot = partial(status_plot, table, axis)
-        pictures.append(Picture(f"status-{axis.name}", f"The status against {axis.name}.", plot, saved=True))
-    side_by_side = Picture(
-        "status", "The result of each case.", partial(status_plot, table, None), saved=True
-    )
-    return pictures or [side_by_side]
-
-
-@contents_of.register
-def _table_contents(table: CheckTable) -> list[Content]:
-    contents: list[Content] = [_summary(table)]
-
-    games: list[Part] = []
-    for case in table.results:
-        game = game_of_case(case)
-        if game is not None:
-            games.append(game_picture(game, f"{case_name(case)}: {game.fault or scores(game)}."))
-    if games:
-        about = f"Each picture shows {_kind_of_game(table)}."
-        if len(games) > MAX_GAMES:
-            about += f" Only the first {MAX_GAMES} of {len(games):,} are drawn."
-        contents.append(Section("Games", [about, *games[:MAX_GAMES]]))
-
-    rows = [(case_name(case), case.scope, case.reason) for case in table.results]
-    return [*contents, Section("Scopes", [Table(("case", "scope", "reason"), rows)])]
-
-
-def _summary(table: CheckTable) -> Section:
-    return Section(headline(table), [overview(table), *pictures_of(table)])
-
-
-@to_html.register
-def _summary_only(table: CheckTable) -> str:
-    return render("fragment.html", contents=[_summary(table)])
+        caption = f"The status against {axis.name}."
+        pictures.append(plot(f"status-{axis.name}", caption, "ranges:status_plot", (table, axis)))
+    return pictures or [plot("status", "The result of each case.", "ranges:status_plot", (table, None))]

@@ -43,7 +43,8 @@ def short_scope(finding: Finding) -> ShortScope:
     if isinstance(finding.detail, CheckTable):
         return _of_table(finding.detail)
     if verdict.coverage is None:  # It was read from a file, which has only the text.
-        return ShortScope(verdict.scope, (), assumes=False)
+        limits = ("model",) if verdict.method == "model" else ()
+        return ShortScope(verdict.scope, limits, assumes=len(verdict.assumptions) > len(limits))
 
     games = verdict.coverage.games
     parameters = [] if verdict.leaves else _parameters([verdict.subject])  # An adversary's choose the place.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import attrgetter
 
@@ -11,9 +11,11 @@ import attrs
 
 from ..claims.verdict import subject_words
 from ..experiments.tournaments.results import Results, run_of
+from .blocks import Block, Line, Medium, view
+from .checks import STYLES
+from .experiments import faults
 from .findings import Finding
 from .short_scope import ASSUMES, ShortScope, short_scope
-from .terminal import STYLES, Terminal, show, show_faults
 
 _WIDTH = 80
 _STATUS_WIDTH = len("refuted") + 2
@@ -76,26 +78,26 @@ def _joined(scopes: Iterable[ShortScope]) -> str:
     return "; ".join(parts)
 
 
-def show_table(title: str, findings: Sequence[Finding], terminal: Terminal) -> None:
-    """Print a line for each result, and then all that is known of the checks that were not as expected."""
+def printed_table(title: str, findings: Sequence[Finding], medium: Medium) -> Iterator[Block]:
+    """A line for each result, and then all that is known of the checks that were not as expected."""
     rows = rows_of(findings)
     heading = "scope"
     if any(row.assumes for row in rows):
         heading += f" ({ASSUMES} with assumptions)"
-    terminal.line((title, "bold"), (" " + heading.rjust(_WIDTH - len(title) - 1), "dim"))
+    yield Line((title, "bold"), (" " + heading.rjust(_WIDTH - len(title) - 1), "dim"))
 
     for row in rows:
-        _show_row(row, terminal)
+        yield from _printed_row(row)
 
     unmet = [finding for finding in findings if not finding.met]
     for finding in unmet:
-        terminal.say()
-        show(finding, terminal)
+        yield ""
+        yield from view(finding, medium)
     if unmet:
-        terminal.say()
+        yield ""
 
 
-def _show_row(row: SummaryRow, terminal: Terminal) -> None:
+def _printed_row(row: SummaryRow) -> Iterator[Block]:
     """Dots lead from the name to the scope. A scope that has no room there goes on the next lines, whole."""
     status = row.first.verdict.status
     marked = status if row.first.met else f"{status}!"
@@ -105,16 +107,16 @@ def _show_row(row: SummaryRow, terminal: Terminal) -> None:
     room = _WIDTH - _STATUS_WIDTH
     gap = room - len(title) - len(row.scope)
     if gap >= 2:
-        terminal.line(start, (title, ""), (f" {'.' * (gap - 2)} ", "dim"), (row.scope, ""))
+        yield Line(start, (title, ""), (f" {'.' * (gap - 2)} ", "dim"), (row.scope, ""))
         return
 
-    terminal.line(start, (title, ""))
+    yield Line(start, (title, ""))
     for line in textwrap.wrap(row.scope, room - 2, break_on_hyphens=False, break_long_words=False):
-        terminal.say(line.rjust(_WIDTH))
+        yield line.rjust(_WIDTH)
 
 
-def show_ranking(results: Results, terminal: Terminal) -> None:
-    """Print the order of the standings as a sentence, and the faults."""
+def ranking(results: Results) -> Iterator[Block]:
+    """The order of the standings as a sentence, and the faults."""
     ranked = results.standings[:_MAX_RANKED]
     grading = run_of(results).grading
     if grading is None:
@@ -128,8 +130,8 @@ def show_ranking(results: Results, terminal: Terminal) -> None:
     if len(results.standings) > len(ranked):
         text += f"; {len(results.standings) - len(ranked):,} more follow"
 
-    terminal.say(textwrap.fill(f"{text}.", _WIDTH, break_on_hyphens=False, break_long_words=False))
-    show_faults(results, terminal)
+    yield textwrap.fill(f"{text}.", _WIDTH, break_on_hyphens=False, break_long_words=False)
+    yield from faults(results)
 
 
 def tally(findings: Sequence[Finding]) -> str:

@@ -4,73 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from itertools import groupby, islice
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from typing import Any
 
+from ..check.frontier import Frontier
+from ..claims.verdict import WorstCase
+from ..experiments.sweeps.results import Sweep, SweepRow, level_means
+from ..experiments.tournaments.results import (
+    ADAPTIVE_NOTE,
+    MEAN_RATIO,
+    Column,
+    Results,
+    columns_for,
+    notes_for,
+    run_of,
+)
+from ..experiments.tournaments.standings import Standing
 from ..formats.exports import decimal
-from ..game.problem import backend_of
-from ..game.record import Game
-from ..online.game import OnlineGame, each_move
-from ..util.values import spelled
+from ..game.engine import Expectation
+from ..util.numbers import Number
+from ..util.values import Request, spelled
 from .blocks import Table
-from .lanes import game_of
+from .findings import MarkedFrontier
 from .words import number
-
-if TYPE_CHECKING:
-    from ..check.frontier import Frontier
-    from ..claims.counterexample import Counterexample
-    from ..claims.verdict import WorstCase
-    from ..experiments.sweeps.results import Sweep, SweepRow
-    from ..experiments.tournaments.results import Column, Results
-    from ..experiments.tournaments.standings import Standing
-    from ..game.engine import Expectation
-    from ..util.numbers import Number
-    from ..util.values import Request
-    from .findings import MarkedFrontier
 
 MAX_ROWS = 2000
 _MAX_LISTED_REQUESTS = 10
 
 
-def _listed(requests: Iterable[Request]) -> str:
+def listed(requests: Iterable[Request]) -> str:
     return ", ".join(map(spelled, requests))
-
-
-def moves(played: Game | Counterexample) -> Table:
-    game = game_of(played)
-    if isinstance(game, OnlineGame):
-        return online_moves(game)
-    has_routes = backend_of(game.problem).has_choice_of_routes
-
-    rows = []
-    for move in game.moves:
-        decision = move.outcome
-        if has_routes and move.route:
-            decision += f" via {move.route}"
-        if move.revoked:
-            decision += f", revoking {_listed(move.revoked)}"
-        predicted = "yes" if move.predicted else "no"
-        rows.append((str(move.step), repr(move.request), predicted, decision, str(move.profit)))
-    return Table(("step", "request", "predicted", "decision", "profit"), rows, numeric=(0, 4))
-
-
-def online_moves(game: OnlineGame, limit: int | None = None) -> Table:
-    """Each request with its action and amount, and the totals so far. With ``limit``, only the first ones."""
-    backend = backend_of(game.problem)
-    has_hints = backend.hints is not None
-
-    rows = []
-    for move in islice(each_move(game), limit):
-        given = [move.request, move.hint] if has_hints else [move.request]
-        totals = [str(move.amount), str(move.alg), "–" if move.opt is None else str(move.opt)]
-        rows.append((str(move.step), *map(spelled, given), spelled(move.action), *totals))
-
-    notes = []
-    if len(rows) < len(game.requests):
-        notes.append(f"These are the first {len(rows):,} of {len(game.requests):,} requests.")
-    header = ["step", "request", "hint"] if has_hints else ["step", "request"]
-    header += ["action", "cost" if backend.minimizes else "gain", "ALG", "OPT"]
-    return Table(header, rows, numeric=(0, *range(len(header) - 3, len(header))), notes=notes)
 
 
 def distribution(expectation: Expectation) -> Table:
@@ -96,7 +59,7 @@ def worst_by_eta(worst: WorstCase) -> Table:
 
     if not is_unpredicted:
         columns["prediction"] = [spelled(witness.prediction) for witness in witnesses]
-    columns["input"] = [_listed(witness.requests) for witness in witnesses]
+    columns["input"] = [listed(witness.requests) for witness in witnesses]
     return Table(tuple(columns), list(zip(*columns.values(), strict=True)), numeric=numeric)
 
 
@@ -115,7 +78,7 @@ def hard_inputs(frontier: Frontier) -> Table:
     rows = []
     for requests, probability in frontier.hard_inputs.items():
         if len(requests) <= _MAX_LISTED_REQUESTS:
-            rows.append((str(probability), _listed(requests)))
+            rows.append((str(probability), listed(requests)))
         elif len(set(requests)) < len(requests):  # Only an OnlineProblem repeats requests.
             rows.append((str(probability), _with_runs(requests)))
         else:
@@ -147,8 +110,6 @@ def _marked(name: str, pair: Standing) -> str:
 
 
 def _cell(column: Column, standing: Standing) -> str:
-    from ..experiments.tournaments.results import MEAN_RATIO
-
     value: Any = column.value(standing)
     if column is MEAN_RATIO:
         return _mean_ratio(standing)
@@ -156,8 +117,6 @@ def _cell(column: Column, standing: Standing) -> str:
 
 
 def standings(results: Results) -> Table:
-    from ..experiments.tournaments.results import columns_for, notes_for, run_of
-
     ranking = results.standings
     with_slack = run_of(results).has_paper_lines
     columns = columns_for(ranking, run_of(results).grading, with_slack=with_slack)
@@ -193,8 +152,6 @@ def _pairs(
     pairs: Sequence[Standing], names: Sequence[str], names_of: Callable[[Standing], Sequence[str]]
 ) -> Table:
     """Reasons are numbered notes, so that the rows stay short."""
-    from ..experiments.tournaments.results import ADAPTIVE_NOTE
-
     scores = {"ALG": "alg", "OPT": "opt", "η": "eta", "γ": "gamma", "ratio": "ratio"}
     notes = [
         "Values are means over repetitions, and over an algorithm's coins where those can be enumerated."
@@ -233,8 +190,6 @@ def trace_statistics(sweep: Sweep) -> Table:
 
 def sweep_levels(sweep: Sweep) -> Table:
     """Five levels of each kind of error, as means over the seeds."""
-    from ..experiments.sweeps.results import level_means
-
     has_means = len({row.seed for row in sweep.rows}) > 1
     rows = []
     for errors, d, gamma, *profits in level_means(sweep.rows, sweep.algorithms):

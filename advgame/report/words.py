@@ -5,18 +5,14 @@ from __future__ import annotations
 import os
 import re
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
+from ..check.frontier import Frontier
 from ..claims.counterexample import Counterexample, loop_words
-from ..claims.verdict import unsaid_assumptions
+from ..claims.verdict import WorstCase
 from ..formats.exports import decimal
+from ..game.record import Scored
 from ..search.solver import BestConstant, BestRatio
-
-if TYPE_CHECKING:
-    from ..check.frontier import Frontier
-    from ..claims.verdict import Verdict, WorstCase
-    from ..game.record import Scored
-    from ..util.numbers import Number
+from ..util.numbers import Number
 
 # What ALG and OPT are, by the goal of a tournament's games.
 AMOUNTS = {"max": "profit", "min": "cost", "mixed": "total"}
@@ -59,17 +55,6 @@ def without_absolute_paths(text: str) -> str:
     start = r"""(?<![^\s"'=(>;])"""
     text = re.sub(start + re.escape(os.getcwd() + os.sep), "", text)
     return re.sub(start + r"""/(?:[^/\s"'<>&]+/)*(?=[^/\s"'<>&]+/)""", "", text)
-
-
-def facts(verdict: Verdict) -> list[tuple[str, str]]:
-    """What follows the first line of a verdict, as pairs of a name and its text."""
-    pairs = [("scope", verdict.scope)]
-    pairs += [("assumes", sentence) for sentence in unsaid_assumptions(verdict)]
-    if verdict.least is not None:
-        pairs.append(("least", str(verdict.least)))
-    if verdict.reason:
-        pairs.append(("reason", verdict.reason))
-    return pairs
 
 
 def best_constant(best: BestConstant) -> str:

@@ -13,17 +13,13 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, verdict_from_data
-from ..commands.options import LISTS_OF_REQUESTS
 from ..display import Displayed
 from ..errors import AdvgameError, clip
+from ..formats.problems import LISTS_OF_REQUESTS
 from ..game.loading import load_measure
 from ..game.measures import MEASURES, measure_name
 from ..game.players import Adversary, Algorithm, Player
 from ..game.problem import AnyProblem, backend_of
-from ..report.blocks import Picture
-from ..report.checks import Content, contents_of
-from ..report.citation import to_latex, verdict_paragraph
-from ..report.figures import pictures_of
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
 from ..util.numbers import exact
@@ -211,19 +207,3 @@ def cited_verdict(record: Record) -> Verdict:
         # Out of context, "holds for star8" would read as a claim about an algorithm.
         subject = f"the games of the adversary {subject}"
     return attrs.evolve(record.verdict, subject=subject)
-
-
-@to_latex.register
-def _record_paragraph(record: Record) -> str:
-    fingerprints = [(code.spec or code.name, code.fingerprint) for code in record.question.code.values()]
-    return verdict_paragraph(cited_verdict(record), record.versions, fingerprints)
-
-
-@contents_of.register
-def _record_contents(record: Record) -> list[Content]:
-    return contents_of(record.verdict)
-
-
-@pictures_of.register
-def _record_pictures(record: Record) -> list[Picture]:
-    return pictures_of(record.verdict)

@@ -31,8 +31,6 @@ from ..game.record import Game
 from ..online.check import certificate as potentials
 from ..online.check.potential_checker import check_potential
 from ..online.scope import OnlineScope
-from ..report.json_output import to_data
-from ..report.terminal import Terminal, show
 from ..util.documents import Format, read_document, reading
 from ..util.files import PathLike, as_path
 from ..util.limits import Progress
@@ -200,25 +198,3 @@ def stored_game(folder: PathLike, number: int, error: MeasureLike) -> StoredGame
     row, _ = run_of(results).find(number)
     expected = None if row.expected_opt is None else dict(zip(("alg", "opt", "eta"), row.scores, strict=True))
     return StoredGame(results.replay(number, error=error), row.status, row.reason, expected)
-
-
-@to_data.register
-def _stored_game_data(stored: StoredGame) -> dict[str, Any]:
-    return {
-        **to_data(stored.game),
-        "status": stored.status,
-        "reason": stored.reason,
-        "expected": stored.expected,
-    }
-
-
-@show.register
-def _show_stored_game(stored: StoredGame, terminal: Terminal) -> None:
-    if stored.status != "ok":
-        terminal.say(f"{stored.status}: {stored.reason}\nThese are the moves before that.\n", "bold red")
-    show(stored.game, terminal)
-    if stored.expected:
-        terminal.say(
-            "This is one way for the coins to fall. The standings count the expectation: "
-            f"E[ALG] {stored.expected['alg']}, E[OPT] {stored.expected['opt']}."
-        )

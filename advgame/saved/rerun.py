@@ -8,25 +8,29 @@ from typing import Any
 
 import attrs
 
+from ..check.forces import forces
+from ..check.solve import solve
+from ..check.verify import verify
 from ..claims.verdict import UNKNOWN, Verdict, subject_words
-from ..commands.checks import CHECKS, RECORDED
-from ..commands.options import LISTS_OF_REQUESTS
 from ..conflict.problems.intervals import IntervalScheduling
+from ..conflict.proofs.prove import prove
 from ..display import Displayed
 from ..errors import AdvgameError, clip
-from ..formats.problems import parse_problem
+from ..formats.problems import LISTS_OF_REQUESTS, parse_problem
 from ..game.measures import MEASURES
 from ..game.problem import problem_from_data
-from ..report.blocks import Picture, Section
-from ..report.checks import Content, contents_of
-from ..report.citation import to_latex
-from ..report.figures import pictures_of
-from ..report.json_output import pick, to_data
-from ..report.terminal import Terminal, show
 from ..util.documents import reading
 from ..util.values import labels_from_data, value_from_data
 from .provenance import has_changed, is_built_in
-from .records import NOT_OPTIONS, ROLES, Question, Record, cited_verdict, question_of, record_to_data
+from .records import NOT_OPTIONS, ROLES, Question, Record, cited_verdict, question_of
+
+# The checks whose verdicts can be kept as a record.
+RECORDED: dict[str, Callable[..., Verdict]] = {
+    "verify": verify,
+    "prove": prove,
+    "forces": forces,
+    "solve": solve,
+}
 
 
 def record(check: Callable[..., Verdict], /, *arguments: Any, **options: Any) -> Record:
@@ -43,7 +47,7 @@ def record(check: Callable[..., Verdict], /, *arguments: Any, **options: Any) ->
     'holds'
     >>> kept.save("star8.json")
     """
-    kind = next((kind for kind in RECORDED if CHECKS[kind] is check), None)
+    kind = next((kind for kind in RECORDED if RECORDED[kind] is check), None)
     if kind is None:
         raise AdvgameError(
             f"record takes one of the functions {', '.join(RECORDED)} and then its arguments, "
@@ -105,7 +109,7 @@ class Rerun(Displayed):
         return bool(self.verdict)
 
     def __repr__(self) -> str:
-        return f"<Rerun {self.status}: {' '.join(_comparison(self))}>"
+        return f"<Rerun {self.status}: {' '.join(comparison(self))}>"
 
 
 def _wording(record: Record) -> dict[str, str]:
@@ -148,7 +152,7 @@ def rerun(recorded: Record, place: str, given: Mapping[str, Any]) -> Rerun:
     question = recorded.question
     if question.check not in RECORDED:
         raise AdvgameError(f"{place} records the check {clip(repr(question.check))}, which is not known here")
-    function = CHECKS[question.check]
+    function = RECORDED[question.check]
     parameters = inspect.signature(function).parameters
 
     arguments = _stored_options(question, parameters, place)
@@ -232,7 +236,7 @@ def _error(question: Question, given: object, place: str) -> object:
     return given
 
 
-def _comparison(rerun: Rerun) -> list[str]:
+def comparison(rerun: Rerun) -> list[str]:
     """Sentences that compare today's run with the record."""
     then = rerun.recorded.verdict
     sentences = []
@@ -268,32 +272,3 @@ def _outcome(verdict: Verdict) -> str:
     if verdict.least is None:
         return f'"{verdict.status}"'
     return f'"{verdict.status}" with the least value {verdict.least}'
-
-
-@show.register
-def _show_rerun(rerun: Rerun, terminal: Terminal) -> None:
-    show(rerun.verdict, terminal)
-    terminal.say()
-    for sentence in _comparison(rerun):
-        terminal.say(sentence, "bold")
-
-
-@to_data.register
-def _rerun_data(rerun: Rerun) -> dict[str, Any]:
-    changes = pick(rerun, "result_changed", "scope_changed", "code_changed")
-    return {**to_data(rerun.verdict), **changes, "recorded": record_to_data(rerun.recorded)}
-
-
-@to_latex.register
-def _rerun_paragraph(rerun: Rerun) -> str:
-    return to_latex(rerun.present)
-
-
-@contents_of.register
-def _rerun_contents(rerun: Rerun) -> list[Content]:
-    return [*contents_of(rerun.verdict), Section("Compared with the record", _comparison(rerun))]
-
-
-@pictures_of.register
-def _rerun_pictures(rerun: Rerun) -> list[Picture]:
-    return pictures_of(rerun.verdict)

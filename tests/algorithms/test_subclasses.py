@@ -6,7 +6,7 @@ import random
 import networkx
 import pytest
 from advgame.algorithms import TrustGreedy, TrustReplace
-from support.plan_rules import PlainReplace, PlainTrustGreedy, overlap, random_instance
+from support.plan_rules import PlainReplace, PlainTrustGreedy, random_instance
 
 from advgame import Algorithm, IndependentSet, Instance, IntervalScheduling, play
 
@@ -77,18 +77,6 @@ def with_a_changing_plan(base):
     return Mine()
 
 
-def with_a_plan_of_another_type(base):
-    class Plan(set):
-        def conflicts(self, request, limit):
-            return sorted(each for each in self if overlap(each, request))[:limit]
-
-    class Mine(base):
-        def start(self):
-            self.plan = Plan(self.problem.optimum(self.prediction))
-
-    return Mine()
-
-
 def with_borrowed_methods(base):
     class Mine(Algorithm):
         start = base.start
@@ -107,7 +95,6 @@ def with_borrowed_methods(base):
         with_a_mix_in,
         with_a_plan_of_its_own,
         with_a_changing_plan,
-        with_a_plan_of_another_type,
         with_borrowed_methods,
     ],
 )

@@ -1,5 +1,7 @@
 """``forces`` on online problems."""
 
+import math
+
 import pytest
 from support.online import Knapsack, RandomProblem, brute_opt
 
@@ -11,7 +13,7 @@ from advgame.online import backend
 
 
 def leaves_of(adversary, claim="ALG == ALG", trusting=False):
-    analysis = CaseAnalysis(Contest(adversary, eta), Claim(claim), trusting, 600)
+    analysis = CaseAnalysis(Contest(adversary, eta), Claim(claim), trusting, math.inf, 600)
     analysis.run()
     return analysis.leaves
 

@@ -263,7 +263,7 @@ def test_what_is_outside_the_scope_is_sent_to_verify(algorithm, options):
 
 
 def test_holds_rests_on_the_checker_and_not_on_the_search(monkeypatch):
-    monkeypatch.setattr(walks.Graph, "potential", lambda graph, costs: dict.fromkeys(graph.into, 0))
+    monkeypatch.setattr(walks.WalkGraph, "potential", lambda graph, costs: dict.fromkeys(graph.into, 0))
     with pytest.raises(Discrepancy, match="is no proof"):
         prove("trust", BOUND)
 

@@ -20,6 +20,7 @@ from advgame import (
     verify,
     worst_case,
 )
+from advgame.claims.coverage import Coverage, Games
 from advgame.experiments.check_table import Axis, CheckedCase, Series, axes_of, lines_along
 from advgame.report.ranges import overview, verdict_on_table
 from tests.support.command_line import run
@@ -138,7 +139,10 @@ def test_a_table_holds_only_if_every_case_does(statuses, status):
 
 
 def test_a_model_and_every_assumption_are_named(tmp_path):
-    table = table_of(("a", "path:1", {"assumptions": ("pigs fly",)}), ("b_1", "path:9", {"method": "model"}))
+    table = table_of(
+        ("a", "path:1", {"coverage": Coverage(Games("all"), assumptions=("pigs fly",))}),
+        ("b_1", "path:9", {"method": "model"}),
+    )
     table.to_latex("table.tex")
 
     assert r"b\_1 & path:9 & holds (Z3 model)" in (tmp_path / "table.tex").read_text()

@@ -9,7 +9,7 @@ from support.command_line import run
 import advgame
 from advgame import AdvgameError, run_scenario
 from advgame.report.json_output import to_json
-from advgame.report.terminal import Terminal, show
+from advgame.report.terminal import Terminal
 
 VERIFY = '[[verify]]\nalgorithm = "greedy"\non = "path:2"\nclaim = "ALG >= OPT"\n'
 REFUSER = """import advgame
@@ -39,7 +39,7 @@ def test_the_paper():
     assert len(json.loads("".join(to_json(result)))["checks"]) == len(result.checks)
 
     screen = io.StringIO()
-    show(result, Terminal(screen))
+    Terminal(screen).show(result)
     assert_fits_on_one_screen(screen.getvalue())
 
     page = Path("out/report.html").read_text(encoding="utf-8")

@@ -288,7 +288,6 @@ OWN_STATES = [
     "algorithm", [*OWN_STATES, SetLazily(), FromGetattr()], ids=lambda a: type(a).__name__
 )
 def test_a_class_with_a_state_of_its_own_plays_conflict_problems(algorithm):
-    play("lru", "missing-page")  # from here on, players look for a state
     assert play(algorithm, "dyadic:m=2").alg == 1
 
 
@@ -299,5 +298,5 @@ def test_a_state_of_its_own_wins_in_a_online_problem(algorithm):
 
 def test_a_conflict_problem_gives_no_state():
     play("lru", "missing-page")
-    with pytest.raises(AdvgameError, match="'Reads' object has no attribute 'state'"):
+    with pytest.raises(AdvgameError, match="state is for an OnlineProblem"):
         play(Reads(), "dyadic:m=2")

@@ -66,8 +66,8 @@ def test_files_of_one_folder_share_their_helper(tmp_path):
     assert play(str(tmp_path / "alg.py"), str(tmp_path / "adv.py")).alg == 1
 
 
-def test_a_neighbour_hides_no_library(tmp_path):
-    write(tmp_path, {"attrs.py": "1 / 0", "colorsys.py": "1 / 0"})
+def test_a_neighbouring_player_hides_no_library(tmp_path):
+    write(tmp_path, dict.fromkeys(["attrs.py", "colorsys.py"], algorithm("return True", "1 / 0")))
     write(tmp_path, {"alg.py": algorithm("return False", "import attrs, colorsys")})
     assert play(str(tmp_path / "alg.py"), "phases").alg == 0
 

@@ -271,7 +271,7 @@ def test_a_problem_may_keep_data_called_schedule_or_weight():
     problem.schedule = ["Monday"]
     problem.weight = {1: 2}
     assert play("greedy", everything(problem)).opt == 2
-    assert str(problem) == "Slots"
+    assert str(problem) == "Slots(schedule=['Monday'])"
 
 
 @pytest.mark.parametrize("name", ["requests", "conflict", "profit"])

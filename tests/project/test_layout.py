@@ -68,7 +68,7 @@ def test_help_loads_no_heavy_library():
     timed = subprocess.run(command, capture_output=True, text=True, check=True)
 
     loaded = {line.rpartition("|")[2].strip().split(".")[0] for line in timed.stderr.splitlines()}
-    assert "typer" in loaded
+    assert "click" in loaded
     assert loaded & HEAVY_LIBRARIES == set()
 
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 import advgame
 from advgame import AdvgameError, DisjointPaths, IndependentSet, Instance, IntervalScheduling
-from advgame.report.figures import pictures_of
+from advgame.report.blocks import pictures_of
 
 NASTY = "<b> $x^{$ _&"
 LONG_TITLE = "A title of so many words that it has no room on one line of a figure of any usual width, at all"

@@ -1,14 +1,13 @@
 """A game of an online problem is a table of its moves, wherever it is shown."""
 
+import re
 from pathlib import Path
 
 from support.command_line import run
 
-from advgame import Instance, OnlineProblem, play, replay, tournament
-from advgame.report.checks import tournament_contents
+from advgame import Instance, OnlineProblem, play, replay, tournament, write_report
 from advgame.report.json_output import to_data
 from advgame.report.lanes import game_of
-from advgame.report.tables import online_moves
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -38,9 +37,9 @@ def test_json_has_sets_as_sorted_lists():
 
 
 def test_a_long_game_says_that_it_is_cut():
-    table = online_moves(play("lru", "pages:hints=true"), 5)
-    assert table.header[1:3] == ["request", "hint"]
-    assert table.notes == ["These are the first 5 of 60 requests."]
+    lines = run("play", "lru", "pages:hints=true").stdout.splitlines()
+    assert any(line.split()[:3] == ["step", "request", "hint"] for line in lines)
+    assert "These are the first 40 of 60 requests." in lines
 
 
 def test_a_notebook_shows_the_table():
@@ -60,7 +59,7 @@ def test_a_worst_case_without_predictions_has_no_columns_for_them():
     assert ["worst", "ratio", "ALG", "OPT", "input"] in lines
 
 
-def test_a_report_without_any_error_has_no_plots_against_it():
+def test_a_report_without_any_error_has_no_plots_against_it(tmp_path):
     results = tournament(["lru"], ["missing-page:k=2"], workers=1)
-    headings = [section.heading for section in tournament_contents(results)]
-    assert headings == ["Standings", "Worst games", "All pairs"]
+    headings = re.findall("<h2>(.*)</h2>", write_report(tmp_path, results).read_text(encoding="utf-8"))
+    assert headings == ["Standings", "Worst games", "All pairs", "To reproduce"]

@@ -63,16 +63,16 @@ def test_inputs_of_any_length_are_named():
     assert short(attrs.evolve(verdict, assumptions=())) == "paging:2,pages=3 (any length)"
 
 
-def test_an_assumption_is_marked(holds):
-    assert short(attrs.evolve(holds, assumptions=("the moon is full",))) == "path:2*"
+def test_an_assumption_is_marked():
+    assert (
+        short(verify("greedy", PATH, TRUE, error=lambda *_: 0, workers=1)) == "path:2* (η = custom:<lambda>)"
+    )
 
 
-def test_an_unfinished_check_says_so(holds):
-    assert short(attrs.evolve(holds, scope=f"finished only {holds.scope}")) == "only path:2"
-
-
-def test_a_wording_that_is_not_known_stays_whole(holds):
-    assert short(attrs.evolve(holds, scope="some games; on Sundays")) == "some games (on Sundays)"
+def test_a_scope_that_was_stored_stays_whole(holds):
+    stored = attrs.evolve(holds, coverage=None, scope="some games; on Sundays")
+    assert short(stored) == "some games; on Sundays"
+    assert short(attrs.evolve(stored, assumptions=("the moon is full",))) == "some games; on Sundays*"
 
 
 def test_only_checks_that_came_out_alike_share_a_row(holds):

@@ -1,7 +1,6 @@
 """However a verdict is shown, it keeps its assumptions, and says first if it is about a model."""
 
 import io
-import json
 
 import attrs
 import pytest
@@ -11,9 +10,8 @@ import advgame
 from advgame import Verdict
 from advgame.report.citation import mathematics, to_latex
 from advgame.report.findings import Finding
-from advgame.report.json_output import to_data, to_json
-from advgame.report.notebook import to_html
-from advgame.report.terminal import Terminal, show
+from advgame.report.json_output import to_data
+from advgame.report.terminal import Terminal
 
 ASSUMPTION = "the model is faithful"
 VERDICT = Verdict(
@@ -29,14 +27,14 @@ FINDING = Finding("Theorem 5", VERDICT)
 
 def as_text(result):
     file = io.StringIO()
-    show(result, Terminal(file))
+    Terminal(file).show(result)
     return file.getvalue()
 
 
 @pytest.mark.parametrize("result", [VERDICT, FINDING], ids=["verdict", "finding"])
 def test_every_form_has_the_assumptions(result, tmp_path):
     assert ASSUMPTION in as_text(result)
-    assert ASSUMPTION in to_html(result)
+    assert ASSUMPTION in result._repr_html_()
     assert ASSUMPTION in advgame.write_report(tmp_path, result).read_text(encoding="utf-8")
     assert to_data(result)["assumptions"] == [ASSUMPTION]
 
@@ -45,7 +43,7 @@ def test_every_form_has_the_assumptions(result, tmp_path):
 def test_the_first_line_says_that_it_is_about_a_model(result, tmp_path):
     page = advgame.write_report(tmp_path, result).read_text(encoding="utf-8")
     assert "the Z3 model of mine" in as_text(result).splitlines()[0]
-    assert "the Z3 model of mine" in to_html(result).partition("</p>")[0]
+    assert "the Z3 model of mine" in result._repr_html_().partition("</p>")[0]
     assert "a few games (model)" in page.partition("</summary>")[0]
 
 
@@ -58,19 +56,6 @@ def test_users_text_cannot_command_the_terminal():
     text = as_text(attrs.evolve(VERDICT, subject="\x1b[2J[bold]x"))
     assert "\x1b" not in text
     assert "[bold]x" in text
-
-
-def test_a_new_kind_of_result_registers_itself():
-    @attrs.frozen
-    class Count:
-        games: int
-
-    @show.register
-    def show_count(count: Count, terminal):
-        terminal.say(f"{count.games} games")
-
-    assert as_text(Count(3)) == "3 games\n"
-    assert json.loads("".join(to_json(Count(3)))) == {"games": 3}
 
 
 @pytest.mark.parametrize(

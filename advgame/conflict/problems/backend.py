@@ -71,6 +71,7 @@ class ConflictBackend(ProblemBackend):
         "solve": "advgame.conflict.solver.verdicts:ConflictSolver",
         "frontier": "advgame.conflict.solver.randomized:trade_off",
         "forces": "advgame.conflict.check.opt:Z3Referee",
+        "sweep": "advgame.conflict.rules.kernel:kernel_of",
     }
 
     # Names

@@ -14,9 +14,9 @@ from ...claims.counterexample import Counterexample
 from ...conflict.problems.intervals import IntervalScheduling
 from ...game.problem import backend_of
 from ...game.record import Game
-from ...online.game import OnlineGame, each_move
+from ...online.game import each_move
 from ..blocks import Frame
-from ..lanes import MAX_LANES, Lane, columns_of, game_of, lanes_of
+from ..lanes import MAX_LANES, Lane, columns_of, game_of, has_lanes, lanes_of
 from ..words import without_absolute_paths
 from .canvas import FATES, label, legend_below, marks_of, new_axes, styled
 
@@ -32,7 +32,7 @@ def game_figure(played: Game | Counterexample, frame: Frame) -> Figure:
         title += f" (E[ALG] {played.alg})"
     title += f", OPT {played.opt}, η {played.eta}"
 
-    if isinstance(game, OnlineGame):
+    if not has_lanes(game.problem):
         figure, axes = new_axes(frame, size=(7, 2.8), title=title)
         _draw_totals(axes, game)
         legend_below(figure, axes.get_lines())
@@ -56,7 +56,7 @@ def game_figure(played: Game | Counterexample, frame: Frame) -> Figure:
     return figure
 
 
-def _draw_totals(axes: Any, game: OnlineGame) -> None:
+def _draw_totals(axes: Any, game: Any) -> None:
     moves = list(islice(each_move(game), _MAX_DRAWN_STEPS))
     steps = range(len(moves) + 1)
     algs = [0.0, *(float(move.alg) for move in moves)]

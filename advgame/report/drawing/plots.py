@@ -18,12 +18,11 @@ from ...experiments.sweeps.results import Sweep, SweepRow
 from ...experiments.tournaments.results import Results, run_of
 from ...experiments.tournaments.standings import Standing
 from ..blocks import Frame
+from ..experiments import MAX_HEAT_COLUMNS, MAX_HEAT_ROWS
 from ..findings import MarkedFrontier
 from ..words import AMOUNTS, KINDS_OF_ERROR
 from .canvas import label, legend_below, new_axes, styled
 
-MAX_HEAT_ROWS = 100
-MAX_HEAT_COLUMNS = 30
 _MAX_MARKS_OF_A_PAIR = 200
 _MAX_MARKS_OF_AN_ALGORITHM = 2000
 
@@ -197,8 +196,9 @@ def trade_off(results: Results, frame: Frame) -> Figure:
 
 
 @styled()
-def sweep_plot(sweep: Sweep, errors: str, frame: Frame, *, ratio: bool) -> Figure:
+def sweep_plot(sweep: Sweep, errors: str, value: str, frame: Frame) -> Figure:
     """The profit or the ratio of each algorithm, for one kind of error."""
+    ratio = value == "ratio"
     trace = label(PurePath(sweep.trace.name).name)
     figure, axes = new_axes(frame, title=f"{trace}, {KINDS_OF_ERROR[errors]}")
     rows = [row for row in sweep.rows if row.errors == errors and row.opt]

@@ -44,4 +44,4 @@ def test_a_measure_that_bypasses_the_coins_is_unknown():
 def test_laws_that_run_out_of_time_are_unknown():
     laws = advgame.check_measure("eta", IntervalScheduling(50), timeout=0.2)
     assert laws.status == "unknown"
-    assert laws.monotone.reason == "the time limit ran out"
+    assert laws.monotone.reason == "the time limit of 0.2 s ran out"

@@ -10,7 +10,7 @@ from support.problems import Coprime
 
 from advgame import Accept, DisjointPaths, IndependentSet, IntervalScheduling, Matching
 from advgame.conflict.game import decision_from_data, decision_to_data
-from advgame.conflict.problems import intervals as timeline
+from advgame.conflict.problems import timeline
 from advgame.conflict.problems.schedule import ScheduleView
 from advgame.game.problem import Foul, backend_of
 

@@ -22,11 +22,11 @@ from advgame.conflict.proofs.linear import linear_claim
     ],
 )
 def test_one_claim_in_many_spellings(text):
-    assert linear_claim(Claim(text)).base == (1, -1, 2)
+    assert linear_claim(Claim(text)).base == (1, -1, 2, 0)
 
 
 def test_fractions_stay_exact():
-    assert linear_claim(Claim("ALG >= OPT/3 - 0.1*eta")).base == (1, Fraction(-1, 3), Fraction(1, 10))
+    assert linear_claim(Claim("ALG >= OPT/3 - 0.1*eta")).base == (1, Fraction(-1, 3), Fraction(1, 10), 0)
 
 
 @pytest.mark.parametrize(

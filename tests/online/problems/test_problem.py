@@ -28,7 +28,7 @@ from advgame import (
 )
 from advgame.game.problem import backend_of
 from advgame.introspection.stale_code import fingerprint
-from advgame.online import moves as optimum
+from advgame.online import position as optimum
 
 
 class Listed(OnlineProblem):
