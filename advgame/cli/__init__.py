@@ -1,83 +1,78 @@
-"""The command line: parse, call the library, show. Commands import what they need when they run."""
+"""The command line: its parser is built from the table of commands."""
 
 from __future__ import annotations
 
 import gc
 import json
 import sys
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-from typer.core import TyperGroup
+import click
 
 from .. import __version__
-from . import checks, games, saved
-from . import handlers as experiments
-from .output import BAD_INPUT, INTERRUPTED, Finished
+from ..commands.table import COMMANDS, GROUPS, JSON, Command, Option, Value
+from .handlers import HANDLERS, run_check
+from .output import BAD_INPUT, INTERRUPTED, Finished, session
 from .streams import guard_streams
 
-# The commands, under the headings of `advgame --help`.
-GROUPS: dict[str, list[Callable[..., None]]] = {
-    "Start here": [games.list_, experiments.run],
-    "Play": [games.play, games.opt],
-    "Check a player": [checks.verify, checks.prove, checks.worst, checks.forces],
-    "Study a problem": [checks.solve, checks.frontier, checks.measure, checks.check_opt],
-    "Run experiments": [experiments.tournament, experiments.sweep],
-    "Use saved files": [saved.replay, saved.export],
-}
 
-
-def command_name(command: Callable[..., None]) -> str:
-    return command.__name__.strip("_").replace("_", "-")
-
-
-class _GroupedCommands(TyperGroup):
+class _Verbs(click.Group):
     """Lists the commands under their headings, each with its whole summary."""
 
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
-        width = max(len(name) for name in self.commands)
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
         for heading, commands in GROUPS.items():
-            rows = []
-            for command in commands:
-                name = command_name(command)
-                summary = (command.__doc__ or "").partition("\n")[0]
-                rows.append((name.ljust(width), summary))
             with formatter.section(heading):
-                formatter.write_dl(rows)
+                formatter.write_dl([(command.name.ljust(width), command.summary) for command in commands])
 
 
-app = typer.Typer(
-    cls=_GroupedCommands,
+class _Verb(click.Command):
+    def __init__(self, command: Command) -> None:
+        needed = command.needed
+        parameters: list[click.Parameter] = [
+            click.Argument([argument.name], metavar=argument.metavar, required=argument.name in needed)
+            for argument in command.arguments
+        ]
+        for option in (*command.required, *command.options, *command.flags, JSON):
+            parameters.append(_flag(option, required=option.name in needed))
+        super().__init__(command.name, params=parameters, help=command.summary)
+        self.arguments = command.arguments
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if self.arguments:
+            with formatter.section("Arguments"):
+                formatter.write_dl([(argument.metavar, argument.help) for argument in self.arguments])
+        super().format_options(ctx, formatter)
+
+    def invoke(self, ctx: click.Context) -> None:
+        name = str(self.name)
+        with session(name, ctx.params) as output:
+            HANDLERS.get(name, run_check)(output)
+
+
+def _flag(option: Option, *, required: bool) -> click.Option:
+    settings: dict[str, Any] = {"metavar": option.metavar, "multiple": option.takes is Value.TEXTS}
+    if option.takes is Value.FLAG:
+        settings = {"is_flag": True}
+    elif option.takes is Value.WHOLE:
+        settings["type"] = int
+    elif option.metavar == "SECONDS":  # Other numbers may have a unit, or be fractions.
+        settings["type"] = float
+    if option.default is not None:
+        settings |= {"default": option.default, "show_default": True}
+
+    name = "--" + option.name.replace("_", "-")
+    return click.Option([name], help=option.help, hidden=not option.help, required=required, **settings)
+
+
+app = _Verbs(
+    commands=[_Verb(command) for command in COMMANDS.values()],
     help="Online algorithms against adaptive adversaries, with bounds checked by Z3.",
     epilog="A player is name, file.py:Class or module:Class, then :key=value,key=value. "
     "Start with: advgame run paper",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        typer.echo(f"advgame {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
-
-
-for _commands in GROUPS.values():
-    for _command in _commands:
-        app.command(command_name(_command))(_command)
+click.version_option(__version__, message="advgame %(version)s", help="Show the version.")(app)
 
 
 def main() -> None:

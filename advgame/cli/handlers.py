@@ -1,19 +1,123 @@
-"""The commands that play many games."""
+"""What each command does with its options. Each imports what it needs only when it runs."""
+
+from __future__ import annotations
 
 import contextlib
 import logging
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Context, Option
-
+from ..errors import AdvgameError
 from ..util.files import write_text
-from ..util.limits import EXACT_OUTCOMES, GAME_SECONDS, GIVE_UP_AFTER, MEMORY_MB, SWEEP_STEPS
 from ..util.output_folder import output_folder
-from ..util.reads import files_read, unobserved
-from . import options as o
-from .output import BAD_INPUT, EXIT, Output, session
+from ..util.reads import files_read, note_reads, unobserved
+from .output import BAD_INPUT, EXIT, REFUTED, UNKNOWN, Output
+
+
+def run_check(output: Output) -> None:
+    from ..commands.checks import Check, check_of
+
+    check = check_of(output.verb, output.options, output.command)
+    result = check.run(output.progress)
+    output.status = EXIT[getattr(result, "status", "holds")]
+    # The result comes first, so that a disk that has filled up in the meantime does not lose it.
+    output.show(result)
+    check.write_files(result)
+    if isinstance(check, Check):
+        check.look_at_longer_paths(result)
+
+
+def _list(output: Output) -> None:
+    from ..commands.catalogue import catalogue
+
+    output.show(catalogue())
+
+
+def _run(output: Output) -> None:
+    from ..commands.options import call
+    from ..commands.scenario import run_scenario
+    from ..commands.scenario_file import shipped
+
+    options = output.options
+    if options["scenario"] in shipped() and not Path(options["scenario"]).is_file():
+        # How the files that come with advgame were read is no news to anyone.
+        logging.getLogger("advgame").setLevel(logging.WARNING)
+
+    more = {"report": not options["no_report"], "command": output.command}
+    result = call(run_scenario, {**options, **more}, output.progress)
+
+    unmet = {finding.verdict.status for finding in result.checks if not finding.met}
+    if unmet:
+        output.status = UNKNOWN if unmet == {"unknown"} else REFUTED
+    output.show(result)
+    if result.report and options["json"]:  # The text names it in its last line.
+        output.note(f"The report is {result.report}")
+
+
+def _play(output: Output) -> None:
+    from ..commands.files import Files
+    from ..commands.options import call
+    from ..game.engine import play
+    from ..game.loading import as_adversary, as_algorithm, is_human
+    from ..game.players import Adversary, Algorithm
+
+    options = output.options
+    files = Files.of(options)
+    if is_human(options["algorithm"], Algorithm) or is_human(options["adversary"], Adversary):
+        from ..interactive.play import play_by_hand
+
+        played = call(play_by_hand, options)
+        output.show(played)
+        files.write(played.game)
+        return
+
+    if any(options[name] is not None for name in ("on", "prediction", "claim")):
+        raise AdvgameError(
+            "--on, --prediction and --claim are for a game with a human, "
+            "as in advgame play trust-greedy human --on path:6"
+        )
+    players = as_algorithm(options["algorithm"]), as_adversary(options["adversary"])
+    Files.of(options)  # The players' files are now known to be inputs.
+    game = play(*players, seed=options["seed"], error=options["error"])
+    output.show(game)
+    files.write(game)
+
+
+def _opt(output: Output) -> None:
+    from ..commands.traces import score_trace
+
+    scores = score_trace(output.options)
+    if scores.certified is not None:
+        output.status = EXIT[scores.certified.status]
+    output.show(scores)
+
+
+def _tournament(output: Output) -> None:
+    from ..commands.options import call
+    from ..experiments.tournaments.run import REPORT_FILES, tournament
+
+    out = output.options["out"]
+    _keep_a_sweeps_report(output, out)
+    with _report_folder(output, out, REPORT_FILES):
+        results = call(tournament, output.options, output.progress)
+        output.show(results)
+        _write_report(output, out, results, "Tournament")
+
+    if not any(each.alg is not None or (each.verdict and each.loaded) for each in results.standings):
+        output.note("error: the tournament has neither a score nor a verdict")
+        output.status = BAD_INPUT
+
+
+def _sweep(output: Output) -> None:
+    from ..commands.traces import run_sweep
+    from ..experiments.sweeps.run import REPORT_FILES
+
+    report_folder = _folder_for_a_sweeps_report(output.options["out"])
+    with _report_folder(output, report_folder, REPORT_FILES):
+        result = run_sweep(output.options, output.progress)
+        output.show(result)
+        _write_report(output, report_folder, result, "Sweep")
 
 
 @contextlib.contextmanager
@@ -51,135 +155,48 @@ def _write_report(output: Output, out: str | None, result: object, title: str) -
         output.note(f"The report is {write_report(out, result, title=title, command=output.command)}")
 
 
-def tournament(
-    context: Context,
-    algorithm: o.Algorithms = None,
-    adversary: o.Algorithms = None,
-    repetitions: Annotated[int, Option(metavar="N", help="How many games each pair plays.")] = 1,
-    workers: o.Workers = None,
-    timeout: o.GameTimeout = GAME_SECONDS,
-    memory: o.Memory = MEMORY_MB,
-    seed: o.Seed = 0,
-    outcomes: Annotated[
-        int, Option(metavar="N", help="Exact expectations for coins with at most so many outcomes.")
-    ] = EXACT_OUTCOMES,
-    error: o.Error = None,
-    claim: Annotated[
-        str | None, Option(metavar="TEXT", help="Grade each algorithm by this claim first; it needs --on.")
-    ] = None,
-    on: Annotated[
-        str | None, Option(metavar="PROBLEM", help="The problem to grade on, such as path:5.")
-    ] = None,
-    check_timeout: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="The limit for grading one algorithm: --timeout, but at least 60."),
-    ] = None,
-    give_up_after: Annotated[
-        int, Option(metavar="N", help="Skip a player's games after so many time-outs in a row; 0 for never.")
-    ] = GIVE_UP_AFTER,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    json: o.Json = False,
-) -> None:
-    """Play every algorithm against every adversary. The same command resumes."""
-    with session(context) as output:
-        import advgame
+def _replay(output: Output) -> None:
+    from ..commands.files import Files
+    from ..commands.options import call
+    from ..saved.replay import replay, stored_game
+    from ..saved.rerun import Rerun
 
-        from ..commands.options import call
-        from ..experiments.tournaments.run import REPORT_FILES
+    options = output.options
+    note_reads([os.path.abspath(options["path"])])
+    files = Files.of(options)
+    if options["game"] is not None:
+        stored = stored_game(options["path"], options["game"], options["error"])
+        if stored.status == "illegal":
+            output.status = REFUTED
+        output.show(stored)
+        files.write(stored.game)
+        return
 
-        _keep_a_sweeps_report(output, out)
-        with _report_folder(output, out, REPORT_FILES):
-            players = {"algorithm": algorithm or [], "adversary": adversary or []}
-            results = call(advgame.tournament, {**output.options, **players}, output.progress)
-            output.show(results)
-            _write_report(output, out, results, "Tournament")
-
-        standings = results.standings
-        if not any(each.alg is not None or (each.verdict and each.loaded) for each in standings):
-            output.note("error: the tournament has neither a score nor a verdict")
-            output.status = BAD_INPUT
+    found = call(replay, options, output.progress)
+    if isinstance(found, Rerun) and found.status == "unknown":
+        output.status = UNKNOWN
+    elif isinstance(found, Rerun) and found.result_changed:
+        output.status = REFUTED
+    output.show(found)
+    files.write(found)
 
 
-def sweep(
-    context: Context,
-    trace: o.TraceFile,
-    algorithm: o.Algorithms = None,
-    errors: Annotated[
-        list[str] | None,
-        Option(metavar="both|fn|fp", help="The kind of error; repeat it for more.  [default: both]"),
-    ] = None,
-    steps: Annotated[int, Option(metavar="N", help="How many error levels.")] = SWEEP_STEPS,
-    seed: o.Seed = 0,
-    seeds: Annotated[int, Option(metavar="N", help="How many random halves, for bands.")] = 1,
-    rules: Annotated[
-        str | None,
-        Option("--rules", metavar="RULES", help="Any of revocable=true,weight=length,order=sorted."),
-    ] = None,
-    workers: o.Workers = None,
-    timeout: o.GameTimeout = GAME_SECONDS,
-    memory: o.Memory = MEMORY_MB,
-    scheduler: o.Scheduler = None,
-    out: o.Out = None,
-    no_report: o.NoReport = False,
-    format: o.Format = None,
-    start: o.Start = None,
-    end: o.End = None,
-    duration: o.Duration = None,
-    duration_unit: o.DurationUnit = None,
-    unit: o.Unit = None,
-    day: o.Day = None,
-    decimal: o.Decimal = None,
-    dates: o.Dates = None,
-    timezone: o.Timezone = None,
-    times: o.Times = None,
-    json: o.Json = False,
-) -> None:
-    """Run the paper's experiment on a trace: profit against the error of the prediction."""
-    with session(context) as output:
-        from ..commands.traces import run_sweep
-        from ..experiments.sweeps.run import REPORT_FILES
+def _export(output: Output) -> None:
+    from ..commands.export import export
 
-        report_folder = _folder_for_a_sweeps_report(out)
-        with _report_folder(output, report_folder, REPORT_FILES):
-            result = run_sweep(output.options, output.progress)
-            output.show(result)
-            _write_report(output, report_folder, result, "Sweep")
+    path = output.options["path"]
+    export(output.options["source"], path, error=output.options["error"])
+    output.show({"file": path} if output.options["json"] else f"Wrote {path}")
 
 
-def run(
-    context: Context,
-    scenario: Annotated[
-        str, Argument(metavar="SCENARIO", help="A TOML file, or a name from `advgame list`, such as paper.")
-    ],
-    out: o.Out = None,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    no_report: o.NoReport = False,
-    details: Annotated[bool, Option("--details", help="Print every table, and each scope in full.")] = False,
-    json: o.Json = False,
-) -> None:
-    """Run a scenario: a tournament, checks and sweeps."""
-    with session(context) as output:
-        from ..commands.options import call
-        from ..commands.scenario import run_scenario
-        from ..commands.scenario_file import shipped
-        from ..commands.scenario_result import InFull
-
-        if scenario in shipped() and not Path(scenario).is_file():
-            # How the files that come with advgame were read is no news to anyone.
-            logging.getLogger("advgame").setLevel(logging.WARNING)
-
-        options = {**output.options, "report": not no_report, "command": output.command}
-        result = call(run_scenario, options, output.progress)
-
-        unmet = {finding.verdict.status for finding in result.checks if not finding.met}
-        if unmet == {"unknown"}:
-            output.status = EXIT["unknown"]
-        elif unmet:
-            output.status = EXIT["refuted"]
-
-        output.show(InFull(result) if details and not json else result)
-        if result.report and json:  # The text names it in its last line.
-            output.note(f"The report is {result.report}")
+# Any other command is a check.
+HANDLERS: dict[str, Callable[[Output], None]] = {
+    "list": _list,
+    "run": _run,
+    "play": _play,
+    "opt": _opt,
+    "tournament": _tournament,
+    "sweep": _sweep,
+    "replay": _replay,
+    "export": _export,
+}

@@ -16,7 +16,6 @@ from ..errors import AdvgameError, Discrepancy, IllegalMove, LimitReached, harml
 from ..util.reads import files_read
 
 if TYPE_CHECKING:
-    import typer
     from rich.progress import Progress, TaskID
 
 DONE = 0
@@ -32,7 +31,8 @@ _QUIET_SECONDS = 5
 class Output:
     """One run of a command. ``options`` are its parsed arguments, by name."""
 
-    def __init__(self, options: Mapping[str, Any]) -> None:
+    def __init__(self, verb: str, options: Mapping[str, Any]) -> None:
+        self.verb = verb
         self.options = options
         self.status = DONE
         self._as_json = options["json"]
@@ -47,7 +47,7 @@ class Output:
         return shlex.join(["advgame", *sys.argv[1:]])
 
     def show(self, result: object) -> None:
-        """Print the result, by the function that its kind has registered for JSON or for the terminal."""
+        """Print the result as JSON, or else its view."""
         self.end_progress()
         self._shown = True
         if self._as_json:
@@ -55,9 +55,10 @@ class Output:
 
             self._stream.writelines(to_json(result))
         else:
-            from ..report.terminal import Terminal, show
+            from ..report.terminal import Terminal
 
-            show(result, Terminal(self._stream, all_moves=self.options.get("moves", False)))
+            in_full = self.options.get("moves") or self.options.get("details")
+            Terminal(self._stream).show(result, in_full=bool(in_full))
 
     def note(self, text: str) -> None:
         """Print a line on standard error."""
@@ -140,9 +141,9 @@ def _minding_inputs(options: Mapping[str, Any]) -> contextlib.AbstractContextMan
 
 
 @contextlib.contextmanager
-def session(context: typer.Context) -> Iterator[Output]:
+def session(verb: str, options: Mapping[str, Any]) -> Iterator[Output]:
     """Run the body of a command, and end the process with its exit status."""
-    output = Output(context.params)
+    output = Output(verb, options)
     handler = _Log(output)
     logger = logging.getLogger("advgame")
     level = logger.level

@@ -7,20 +7,16 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from ..check.forces import forces
 from ..check.frontier import frontier
 from ..check.solve import best_constant, solve
-from ..check.verify import verify, worst_case
 from ..claims.claim import Claim
 from ..claims.verdict import Verdict
 from ..conflict.check.measure_laws import MeasureLaws, check_measure
-from ..conflict.check.opt import check_opt
 from ..conflict.check.scope import PredictionLike, Scope, Subject
 from ..conflict.check.verdicts import smtlib
 from ..conflict.problems.intervals import IntervalScheduling
 from ..conflict.problems.problem import Problem
 from ..conflict.proofs.longer_paths import failure_on_longer_path
-from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, NotApplicable
 from ..experiments.grids import expand_grid
 from ..game.instance import Instance
@@ -38,6 +34,7 @@ from ..util.values import Request
 from .files import Files, pass_over
 from .options import arguments_for, call, progress_for
 from .ranges import RangeCheck, asks_for_table
+from .table import CHECKS
 
 _log = logging.getLogger("advgame")
 
@@ -87,22 +84,6 @@ def marked_frontier(
         return MarkedFrontier(found, {name: found.point(name) for name in expand_grid(_MARKED_BY_DEFAULT)})
     except NotApplicable:
         return MarkedFrontier(found, {})
-
-
-# The function behind each command that checks. Its signature says which options it takes.
-CHECKS: dict[str, Callable[..., Any]] = {
-    "verify": verify,
-    "prove": prove,
-    "forces": forces,
-    "solve": solve,
-    "worst": worst_case,
-    "measure": measure_laws,
-    "frontier": marked_frontier,
-    "check-opt": check_opt,
-}
-
-# The checks whose verdicts can be kept as a record.
-RECORDED = ("verify", "prove", "forces", "solve")
 
 
 def check_of(kind: str, options: Mapping[str, Any], command: str = "") -> Check | RangeCheck:
@@ -216,7 +197,7 @@ class Check:
 
 def _function_for(kind: str, options: Mapping[str, Any]) -> Callable[..., Any]:
     if kind != "solve":
-        return CHECKS[kind]
+        return CHECKS[kind].load()
 
     has_claim = options.get("claim") is not None
     wants_ratio = bool(options.get("best_ratio")) or "ratio" in options

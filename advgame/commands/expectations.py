@@ -45,7 +45,7 @@ class Expected:
     @classmethod
     def of(cls, kind: str, options: Mapping[str, Any]) -> Expected:
         stated = options.get("ratio", [])
-        if kind == "worst" and not asks_for_table(kind, options):
+        if kind in ("worst", "frontier") and not asks_for_table(kind, options):
             if "ratio" not in options:
                 raise AdvgameError("the key 'ratio' is missing")
             if isinstance(stated, list):

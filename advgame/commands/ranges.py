@@ -7,9 +7,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ..check.verify import verify, worst_case
 from ..conflict.problems.intervals import IntervalScheduling
-from ..conflict.proofs.prove import prove
 from ..errors import AdvgameError, clip
 from ..experiments.cases import Cases, CaseSetting
 from ..experiments.check_table import CheckTable
@@ -25,8 +23,9 @@ from ..util.output_folder import check_folder, output_folder
 from ..util.reads import files_read
 from .files import Files
 from .options import arguments_for
+from .table import CHECKS
 
-OVER_RANGES: dict[str, Callable[..., Any]] = {"verify": verify, "worst": worst_case, "prove": prove}
+OVER_RANGES = {name: command.load() for name, command in CHECKS.items() if command.over_ranges}
 
 _ANY_PATH = "path"
 _CSV = "results.csv"

@@ -19,12 +19,13 @@ from ..util.files import PathLike, as_path
 from ..util.limits import Progress
 from ..util.output_folder import check_folder, output_folder
 from ..util.reads import files_read
-from .checks import CHECKS, Check, check_of
+from .checks import Check, check_of
 from .expectations import Expected
 from .options import call
 from .ranges import RangeCheck
 from .scenario_file import Scenario, ScenarioTable, read_scenario
 from .scenario_result import ScenarioResult
+from .table import CHECKS
 from .traces import run_sweep
 
 

@@ -14,7 +14,7 @@ import attrs
 from ..claims.verdict import HOLDS, REFUTED, UNKNOWN
 from ..errors import AdvgameError, clip, suggest
 from ..util.files import PathLike, as_path, read_text
-from .table import FORMS, Value
+from .table import TABLES, Value
 
 VERSION = 1
 MAX_BYTES = 2**20
@@ -57,11 +57,11 @@ def read_scenario(source: PathLike) -> Scenario:
     text = read_text("-" if name == "-" else path, MAX_BYTES).text
     data = _parse(text, name)
 
-    loose = {key: value for key, value in data.items() if key not in FORMS}
-    top = _read_options(loose, _TOP_KEYS, name, also_known=FORMS)
+    loose = {key: value for key, value in data.items() if key not in TABLES}
+    top = _read_options(loose, _TOP_KEYS, name, also_known=TABLES)
 
     tables = []
-    for kind in FORMS:
+    for kind in TABLES:
         if kind in data:
             tables += _read_tables(kind, data[kind], name, text)
     if not tables:
@@ -132,9 +132,8 @@ def _read_tables(kind: str, value: Any, name: str, text: str) -> list[ScenarioTa
 
 
 def _read_table(kind: str, table: Mapping[str, Any], place: str) -> dict[str, Any]:
-    form = FORMS[kind]
-    options = _read_options(table, form.keys, place)
-    for key in form.required:
+    options = _read_options(table, TABLES[kind].all_keys, place)
+    for key in TABLES[kind].needed:
         if key not in options:
             raise AdvgameError(f"{place}: the key {key!r} is missing")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support.command_line import run
 
-from advgame.cli import GROUPS, command_name
+from advgame.commands.table import GROUPS
 
 BOUND = "'ALG >= OPT - eta'"
 JOBS = "start,end\n0,2\n1,3\n2,4\n3,5\n"
@@ -64,7 +64,7 @@ def test_each_command_as_text_and_as_json(line, status, data, words):
 def test_help_has_every_summary_whole_under_its_heading():
     text = "".join(run("--help").stdout.split())
     for heading, commands in GROUPS.items():
-        rows = [f"{command_name(command)} {command.__doc__.splitlines()[0]}" for command in commands]
+        rows = [f"{command.name} {command.summary}" for command in commands]
         assert f"{heading}:{''.join(rows)}".replace(" ", "") in text
 
 

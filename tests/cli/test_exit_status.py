@@ -9,8 +9,8 @@ import time
 
 import psutil
 import pytest
+from click.testing import CliRunner
 from support import command_line
-from typer.testing import CliRunner
 
 import advgame
 from advgame.cli import app

@@ -1,70 +1,51 @@
-"""A function, its flags and its scenario keys agree."""
+"""The table of commands agrees with the signatures of the library."""
 
 import inspect
 
+import attrs
 import pytest
-import typer
 
-import advgame
-from advgame.cli import GROUPS, app, command_name
-from advgame.commands.checks import CHECKS
+from advgame.commands.files import Files
 from advgame.commands.options import options_of
-from advgame.commands.table import FORMS, Value
+from advgame.commands.table import CHECKS, COMMANDS, READING, TABLES, Value
+from advgame.formats.traces.jobs import Reading
 
-COMMANDS = {command_name(command): command for group in GROUPS.values() for command in group}
-PARSERS = typer.main.get_command(app).commands
-FUNCTIONS = CHECKS | {"tournament": advgame.tournament, "sweep": advgame.sweep}
-OTHER_FUNCTIONS = {"play": advgame.play, "replay": advgame.replay, "run": advgame.run_scenario}
-
-# These say how one command shows its result, or which function it calls.
-ONLY_FLAGS = {"context", "json", "no_report", "details", "best_constant", "best_ratio"}
-# These say what a scenario expects.
-ONLY_KEYS = {"name", "expect", "ratio", "curve", "asymptotic_ratio", "additive"}
-# The command line spells these in its own way: FILE, --no-report, and the line that was typed.
-SPELT_OTHERWISE = {"path", "report", "command"}
+WITH_A_FUNCTION = sorted(COMMANDS.keys() - {"list", "opt"})
+# The command line spells these in its own way: --no-report, and the line that was typed.
+SPELT_OTHERWISE = {"report", "command"}
+FILES = {*attrs.fields_dict(Files), "smtlib"}
 
 
-def flags_of(name):
-    """The parameters of a command, but for hidden flags, which are there only to be refused with a reason."""
-    hidden = {flag.name for flag in PARSERS[name].params if getattr(flag, "hidden", False)}
-    parameters = inspect.signature(COMMANDS[name]).parameters
-    return {key: parameter for key, parameter in parameters.items() if key not in hidden}
+def declared(name):
+    command = COMMANDS[name]
+    return {option.name: option for option in (*command.arguments, *command.required, *command.options)}
 
 
-def test_every_check_and_experiment_has_a_table():
-    assert set(FORMS) == set(FUNCTIONS)
-
-
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_flags_are_keys_and_keys_are_flags(name):
-    assert set(flags_of(name)) - ONLY_FLAGS == set(FORMS[name].keys) - ONLY_KEYS
-
-
-@pytest.mark.parametrize("name", FUNCTIONS | OTHER_FUNCTIONS)
-def test_every_parameter_has_a_flag_with_the_same_default(name):
-    flags = flags_of(name)
-    for key, parameter in options_of((FUNCTIONS | OTHER_FUNCTIONS)[name]).items():
+@pytest.mark.parametrize("name", WITH_A_FUNCTION)
+def test_every_parameter_is_an_option_with_the_same_default(name):
+    options = declared(name)
+    for key, parameter in options_of(COMMANDS[name].load()).items():
         if key in SPELT_OTHERWISE:
             continue
-        assert key in flags
+        # An option without a default is not passed on, so the function's own default holds.
+        assert options[key].default in (None, parameter.default), key
+        assert (options[key].takes is Value.FLAG) == isinstance(parameter.default, bool), key
+        if parameter.default is inspect.Parameter.empty and (name, key) != ("solve", "claim"):
+            assert key in COMMANDS[name].needed
 
-        # A flag that is None is not passed on, so the function's own default holds.
-        if flags[key].default not in (None, inspect.Parameter.empty):
-            assert flags[key].default == parameter.default, key
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_every_option_of_a_check_is_a_parameter_or_a_file(name):
+    assert declared(name).keys() - FILES == options_of(CHECKS[name].load()).keys()
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_key_takes_what_its_flag_takes(name):
-    fitting = {
-        bool: {Value.FLAG},
-        int: {Value.WHOLE},
-        int | None: {Value.WHOLE},
-        float: {Value.NUMBER},
-        float | None: {Value.NUMBER},
-        list[str] | None: {Value.TEXTS},
-    }
-    as_text = {Value.TEXT, Value.REQUESTS, Value.NUMBER, Value.PREDICTION}
-    for key, flag in flags_of(name).items():
-        if key not in ONLY_FLAGS:
-            takes = flag.annotation.__origin__
-            assert FORMS[name].keys[key] in fitting.get(takes, as_text), key
+@pytest.mark.parametrize("name", TABLES)
+def test_whole_numbers_are_taken_as_such(name):
+    for key, parameter in options_of(TABLES[name].load()).items():
+        assert (declared(name)[key].takes is Value.WHOLE) == (
+            parameter.annotation in ("int", "int | None")
+        ), key
+
+
+def test_every_way_to_read_a_trace_is_an_option():
+    assert {option.name for option in READING} == attrs.fields_dict(Reading).keys()
