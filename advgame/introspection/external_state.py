@@ -265,10 +265,10 @@ class ExternalStateMonitor:
 
     def _changed(self, name: str) -> Untrustworthy:
         attribute = name.removeprefix("self.problem.")
-        if attribute != name and attribute in getattr(self._problem, "__dict__", ()):
+        if isinstance(self._problem, AnyProblem) and attribute in vars(self._problem):
             return Untrustworthy(
-                f"the code changes {name}{self._where(name)} during play, so that attribute of the problem "
-                "is state outside self. An algorithm keeps what it must remember in self, and what moves() must "
+                f"the problem's attribute {attribute}{self._where(name)} changes during play, so it is "
+                "state outside self. An algorithm keeps what it must remember in self, and what moves() must "
                 "remember belongs in the state that it yields. If it only remembers the results of a "
                 "method, put @functools.cache on that method instead"
             )

@@ -101,7 +101,7 @@ REFUSED = {
     "a closure": (doing(counting_in_a_closure()), "changes steps"),
     "an iterator": (doing(lambda *_: next(STEPS)), "changes STEPS"),
     "a default": (doing(with_default), "a default of with_default"),
-    "the problem": (doing(lambda player, r: setattr(player.problem, "last", r)), "self.problem.last"),
+    "the problem": (doing(lambda player, r: setattr(player.problem, "last", r)), "attribute last"),
     "a set's order": (doing(lambda *_: RING.add(RING.pop())), "changes RING"),
     "a thread's own": (doing(lambda *_: LOCAL), "LOCAL .* cannot be watched"),
     "a subclass of an array": (doing(lambda *_: LOADS), "LOADS .* cannot be watched"),
@@ -196,7 +196,7 @@ PLACES = {
     "a cached property": in_list(lambda p: SHARED.counts, "counts"),
     "a wrapper of a library's function": in_list(lambda p: wrapped_counts(), "WRAPPED"),
     "a module as an argument": in_list(lambda p: counts_in(SETTINGS), "SETTINGS.COUNTS"),
-    "an attribute of a built-in problem": in_list(lambda p: p.problem.counts, "self.problem.counts"),
+    "an attribute of a built-in problem": in_list(lambda p: p.problem.counts, "counts"),
     "an attribute of the graph": Place(
         lambda p: p.problem.graph.count, lambda p, n: setattr(p.problem.graph, "count", n), "problem.graph"
     ),
@@ -225,7 +225,7 @@ def test_a_rare_change_that_start_undoes_is_not_missed(place, monkeypatch):
                 write(self, read(self) + 1)
             return bool(read(self) < 3) and self.fits(vertex)
 
-    with pytest.raises(Untrustworthy, match=f"changes .*{name}"):
+    with pytest.raises(Untrustworthy, match=f"changes .*{name}|attribute {name} .*changes"):
         refutation(Sulks(), star, "ALG >= OPT - 2", prediction="none")
 
 
@@ -278,7 +278,7 @@ def test_a_label_that_was_there_before_is_watched_too():
     problem = IndependentSet(networkx.empty_graph(2))
     problem.graph.nodes[1]["dear"] = False
     player = doing(lambda player, vertex: player.problem.graph.nodes[1].update(dear=vertex == 0))
-    with pytest.raises(Untrustworthy, match=r"changes self\.problem\.graph"):
+    with pytest.raises(Untrustworthy, match="the problem's attribute graph"):
         refutation(player, problem, "ALG == OPT")
 
 
