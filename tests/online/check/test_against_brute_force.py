@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 from support.online import RandomProblem, all_inputs, brute_opt
-from support.sequences import findings
+from support.online_checks import findings
 
 from advgame import AdvgameError, Algorithm, Instance, expect
 

@@ -3,7 +3,7 @@
 import pytest
 from support.command_line import run
 from support.online import ListUpdate, MoveToFront
-from support.sequences import LFU, check, paging, ski, worst
+from support.online_checks import LFU, check, paging, ski, worst
 
 from advgame import AdvgameError, replay, run_scenario, tournament, verify
 from advgame.report import words

@@ -5,7 +5,7 @@ import pickle
 import random
 
 import pytest
-from support.sequences import Stamps, Steps, check, paging
+from support.online_checks import Stamps, Steps, check, paging
 
 from advgame import AdvgameError, Algorithm, LimitReached, OnlineProblem, verify
 from advgame.online.check import product

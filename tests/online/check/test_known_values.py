@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 from support.online import Adapted, AdaptedTrust, Knapsack, ListUpdate, MoveToFront
-from support.sequences import LFU, RandomEviction, check, findings, paging, ski, worst
+from support.online_checks import LFU, RandomEviction, check, findings, paging, ski, worst
 
 from advgame import Algorithm, IntervalScheduling, OnlineProblem
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from support.online import ListUpdate, MoveToFront
-from support.sequences import check, paging
+from support.online_checks import check, paging
 
 from advgame import AdvgameError, Discrepancy, replay
 from advgame.online.check.certificate import tables_from_data

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 from support.online import ListUpdate, MoveToFront
-from support.sequences import LFU, RandomEviction, Stamps, Steps, check, findings, paging, ski, worst
+from support.online_checks import LFU, RandomEviction, Stamps, Steps, check, findings, paging, ski, worst
 
 from advgame import AdvgameError, Algorithm, Instance, LimitReached, OnlineProblem, expect, play
 from advgame.game.loading import as_algorithm
