@@ -1,4 +1,4 @@
-"""Which general problems an algorithm plays. A user's own fits if it is set up like the built-in one."""
+"""Which online problems an algorithm plays. A user's own fits if it is set up like the built-in one."""
 
 from typing import Any
 
@@ -7,9 +7,9 @@ from advgame import NotApplicable, OnlineProblem
 
 def require(problem: Any, name: str, *, goal: str, size: str, state: type) -> Any:
     """The problem, if it has this goal, an attribute called ``size``, and states of this type."""
-    is_general = isinstance(problem, OnlineProblem)
+    is_online = isinstance(problem, OnlineProblem)
     if not (
-        is_general and problem.goal == goal and hasattr(problem, size) and isinstance(problem.initial, state)
+        is_online and problem.goal == goal and hasattr(problem, size) and isinstance(problem.initial, state)
     ):
         raise NotApplicable(f"it plays {name} only, not {problem}")
     return problem

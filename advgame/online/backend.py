@@ -1,4 +1,4 @@
-"""The framework's side of a online problem.
+"""The framework's side of an online problem.
 
 An *arrival* is what the adversary sends: a request, or a pair of a request and a hint if there are hints.
 """

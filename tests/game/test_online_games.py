@@ -292,7 +292,7 @@ def test_a_class_with_a_state_of_its_own_plays_conflict_problems(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", OWN_STATES, ids=lambda a: type(a).__name__)
-def test_a_state_of_its_own_wins_in_a_online_problem(algorithm):
+def test_a_state_of_its_own_wins_in_an_online_problem(algorithm):
     assert play(algorithm, Instance(KNAPSACK, None, [(1, 1)])).alg == 1
 
 

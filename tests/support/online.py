@@ -1,4 +1,4 @@
-"""General online problems for tests: textbook ones, seeded random ones, an adapter, and brute force."""
+"""Online problems for tests: textbook ones, seeded random ones, an adapter, and brute force."""
 
 import random
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Conflict problems, written as general ones, must get the answers of their own solver."""
+"""Conflict problems, written as online ones, must get the answers of their own solver."""
 
 from fractions import Fraction
 

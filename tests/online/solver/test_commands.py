@@ -1,4 +1,4 @@
-"""The general solver from the command line and in scenarios."""
+"""The solver of online problems from the command line and in scenarios."""
 
 import pytest
 from support.command_line import run
