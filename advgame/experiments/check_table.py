@@ -15,11 +15,11 @@ from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, WorstCase
 from ..display import Displayed
 from ..errors import AdvgameError
 from ..formats.exports import latex_table, write_csv
+from ..formats.problems import parts_of_problem
 from ..game.loading import read_value
 from ..game.problem import all_families
 from ..util.files import PathLike, write_text
 from ..util.numbers import Number
-from .grids import parts_of_problem
 
 FOUND = "ok"  # the status of a worst case, which has no claim that could hold
 

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from ..errors import AdvgameError, clip
-from ..game.loading import NEXT_KEY, Spec, parse_settings
+from ..formats.problems import parts_of_problem
+from ..game.loading import Spec
 
 MAX_GRID = 10_000
 
@@ -44,14 +45,6 @@ def expand_problems(text: str) -> list[str]:
         keys = [f",{key}={value}" for key, value in zip(settings, others, strict=True)]
         problems.append(f"{kind}:{size if is_file else first}" + "".join(keys))
     return problems
-
-
-def parts_of_problem(text: str) -> tuple[str, str, dict[str, str]]:
-    """What stands before the first colon, what stands after it, and the keys that follow."""
-    head, *rest = NEXT_KEY.split(text.strip(), maxsplit=1)
-    kind, _, size = head.partition(":")
-    settings = parse_settings(rest[0], text) if rest else {}
-    return kind.strip(), size.strip(), settings
 
 
 def is_grid_of_players(text: str) -> bool:

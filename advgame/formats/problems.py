@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError, clip, suggest
-from ..game.loading import NEXT_KEY, import_source, parse_settings, read_value
+from ..game.loading import NEXT_KEY, Spec, import_source, parse_settings, read_value
 from ..game.problem import AnyProblem, backend_of, check_any_problem, family_of, problem_named
 from ..util.values import Request, spelled, value_from_data
 from .graphs.graph_file import read_graph
@@ -23,24 +23,30 @@ _DROP_SPACES_AND_QUOTES = str.maketrans("", "", " '\"")
 LISTS_OF_REQUESTS = ("prediction", "among", "sequence")  # the options that may list requests
 
 
+def parts_of_problem(text: str) -> tuple[str, str, dict[str, str]]:
+    """What stands before the first colon, what stands after it, and the keys that follow."""
+    head, *rest = NEXT_KEY.split(text.strip(), maxsplit=1)
+    kind, _, size = head.partition(":")
+    settings = parse_settings(rest[0], text) if rest else {}
+    return kind.strip(), size.strip(), settings
+
+
 def parse_problem(text: str) -> Any:
     """The problem that ``text`` names. ``file.py:Class`` is a user's own."""
-    head, *rest = NEXT_KEY.split(text.strip(), maxsplit=1)
-    settings = parse_settings(rest[0], text) if rest else {}
+    word, argument, settings = parts_of_problem(text)
+    values = {key: read_value(value) for key, value in settings.items()}
 
-    place, _, name = head.rpartition(":")
-    if place.endswith(".py"):
-        arguments = {key: read_value(value) for key, value in settings.items()}
+    head = f"{word}:{argument}"
+    place, name = Spec(head, {}).source
+    if name and place.endswith(".py"):
         try:
-            return check_any_problem(getattr(import_source(place), name)(**arguments), head)
+            return check_any_problem(getattr(import_source(place), name)(**values), head)
         except (AttributeError, TypeError) as error:
             raise AdvgameError(f"cannot create the problem {text}: {error}") from None
 
-    word, _, argument = (part.strip() for part in head.partition(":"))
     family = family_of(word)
     if not argument:
         raise AdvgameError(f"write the problem as {family.form}")
-    values = {key: read_value(value) for key, value in settings.items()}
     is_a_size = argument.isdecimal() and ":K" in family.form
     if is_a_size or not family.on_graphs:
         return problem_named(word, argument, values)

@@ -123,8 +123,8 @@ def _indexable(options: Iterable[T]) -> Sequence[T]:
 class Script:
     """Walks a tree of choices depth first, by running the same code once for each leaf."""
 
-    def __init__(self) -> None:
-        self.trail: list[list[int]] = []  # [option taken, number of options]
+    def __init__(self, trail: Iterable[Sequence[int]] = ()) -> None:
+        self.trail = list(map(list, trail))  # [option taken, number of options]
         self.depth = 0
         self.probability: Number = 1
         self.trouble: AdvgameError | None = None  # kept here in case a player swallows it

@@ -336,7 +336,7 @@ def _import_module(name: str) -> ModuleType:
 def load_measure(error: MeasureLike) -> Measure:
     """Like ``as_measure``, and also ``file.py:function`` or ``module:function``."""
     if isinstance(error, str) and ":" in error:
-        place, _, name = error.rpartition(":")
+        place, name = Spec(error, {}).source
         function = getattr(import_source(place), name, None)
         if function is None:
             raise AdvgameError(f"{place} has no function {name!r}")

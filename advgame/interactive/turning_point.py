@@ -7,16 +7,18 @@ import io
 import time
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from ..claims.claim import Claim
 from ..claims.trial import values_of
 from ..errors import AdvgameError, LimitReached
+from ..game.coins import Script
 from ..game.engine import Match, seeded_coins
 from ..game.instance import Instance
 from ..game.measures import Measure
-from ..game.players import Adversary, Algorithm, seat_of
+from ..game.players import Adversary, seat_of
 from ..game.record import Game
+from ..game.transcript import Scripted
 from ..util.values import Action, Request
 
 MAX_GAMES = 20_000
@@ -41,7 +43,7 @@ def where_it_turned_false(game: Game, claim: Claim, measure: Measure) -> Turning
     actions = game.actions
     while move > 0:
         shorter = Instance(game.problem, game.prediction, game.requests[: move - 1])
-        if not breaks(claim, Match(_Scripted(_Script(actions)), shorter, measure).run(*seeded_coins(0))):
+        if not breaks(claim, Match(Scripted(actions), shorter, measure).run(*seeded_coins(0))):
             return TurningPoint(move, f"It was lost after move {move}, and has been false ever since.")
         move -= 1
     return TurningPoint(0, "It was false before the first move, and after every other.")
@@ -55,15 +57,14 @@ def where_it_was_given_away(game: Game, adversary: Adversary, claim: Claim, meas
     try:
         # Whatever the adversary prints belongs to games that the person has not played.
         with contextlib.redirect_stdout(io.StringIO()):
-            again, script = search.play(actions)
+            again = search.play(actions, Script())
             if again.requests != game.requests:
                 return TurningPoint(
                     None, "When it was lost cannot be told: the adversary does not repeat itself."
                 )
 
             for move in range(len(actions), 0, -1):
-                had_a_choice = len(script.legal[move - 1]) > 1
-                if had_a_choice and search.can_keep_bound(actions[: move - 1]):
+                if search.can_keep_bound(actions[: move - 1]):
                     return TurningPoint(move, _given_away_words(move))
                 lost_by = move - 1
     except LimitReached:
@@ -85,31 +86,20 @@ def _given_away_words(move: int) -> str:
     )
 
 
-class _Script:
-    """The ``actions`` to take. One that ``explores`` plays on to the end, and notes the ``legal`` ones."""
+class _PlaysOn(Scripted):
+    """Gives these answers, and after them those that the script chooses."""
 
-    def __init__(self, actions: Sequence[Action], *, explores: bool = False) -> None:
-        self.actions = list(actions)
-        self.explores = explores
-        self.legal: list[list[Action]] = []
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
-
-class _Scripted(Algorithm):
-    def __init__(self, script: _Script) -> None:
-        self.script = script
-        self.step = 0
+    def __init__(self, answers: Sequence[Action], script: Script) -> None:
+        super().__init__(answers)
+        self.script = lambda: script  # a function is not copied with the player
 
     def decide(self, request: Request) -> Any:
-        script = self.script
-        if script.explores:
-            script.legal.append(list(islice(seat_of(self).position.legal_actions(request), MAX_ACTIONS)))
-        if self.step == len(script.actions):
-            script.actions.append(script.legal[-1][0])
-        self.step += 1
-        return script.actions[self.step - 1]
+        if self.answered < self.count:
+            return super().decide(request)
+        legal = list(islice(seat_of(self).position.legal_actions(request), MAX_ACTIONS))
+        if len(legal) == MAX_ACTIONS:  # "Lost" needs every answer to have been tried.
+            raise self.script().fail(LimitReached("there are too many answers"))
+        return legal[self.script().choose(len(legal))]
 
 
 class _Search:
@@ -123,25 +113,17 @@ class _Search:
         self.games = 0
         self.deadline = time.monotonic() + MAX_SECONDS
 
-    def play(self, actions: Sequence[Action]) -> tuple[Game, _Script]:
+    def play(self, opening: Sequence[Action], script: Script) -> Game:
         self.games += 1
         if self.games > MAX_GAMES or time.monotonic() > self.deadline:
             raise LimitReached("there are too many games")
-        script = _Script(actions, explores=True)
-        game = Match(_Scripted(script), self.adversary, self.measure).run(*seeded_coins(self.seed))
-        return game, script
+        return Match(_PlaysOn(opening, script), self.adversary, self.measure).run(*seeded_coins(self.seed))
 
     def can_keep_bound(self, opening: Sequence[Action]) -> bool:
-        """Whether any game that begins with these answers ends with the claim true."""
-        waiting = [list(opening)]
-        while waiting:
-            given = waiting.pop()
-            game, script = self.play(given)
-            if not breaks(self.claim, game):
-                return True
-
-            for step in range(len(given), len(script.legal)):
-                if len(script.legal[step]) == MAX_ACTIONS:  # "Lost" needs every answer to have been tried.
-                    raise LimitReached("there are too many answers")
-                waiting += [[*script.actions[:step], other] for other in script.legal[step][1:]]
-        return False
+        """Whether any game that begins so ends with the claim true. None does after the played answer."""
+        script = Script()
+        while breaks(self.claim, self.play(opening, script)):
+            _, answers = script.trail[0]
+            if answers == 1 or not script.advance():
+                return False
+        return True

@@ -17,8 +17,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..errors import blame, diverged
+from ..errors import LimitReached, NotApplicable, blame, diverged, misfit
 from ..game.players import LABEL, SEAT, Player, name_of
+from ..game.problem import BadProblem
 from ..util.objects import filled_slots, slots_of
 from .external_state import ExternalStateMonitor
 from .python_objects import ATOMS
@@ -223,3 +224,11 @@ def _remedy(attribute: str, others: list[str] | None) -> str:
             "or that come from coins, or None. Otherwise keep its content in a list, set or dict"
         )
     return f"{start}: def state_key(self): return {', '.join(others) or None}"
+
+
+def raise_unless_fault(template: Player, error: BaseException) -> None:
+    """Any other error in a call of the player is a fault, which the engine will name."""
+    if isinstance(error, NotApplicable):
+        raise misfit(name_of(template), error) from None
+    if isinstance(error, LimitReached | MemoryError | BadProblem):
+        raise error

@@ -210,12 +210,3 @@ def writing(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
         if draft != target:
             with contextlib.suppress(OSError):
                 draft.unlink()
-
-
-def make_folder(out: PathLike) -> Path:
-    """Make the folder for results, if it is not there."""
-    try:
-        as_path(out).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise AdvgameError(f"cannot use {out} as the folder for results: {error.strerror}") from None
-    return Path(out)

@@ -19,9 +19,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from ...game.players import Algorithm
+from ...game.transcript import Scripted
 from ...util.limits import Progress
-from ...util.values import Request
 from ...workers.payload import Payload
 from ...workers.tasks import Outcome, Task, Workers
 from ..entrants import Entrant, entrant_of
@@ -216,13 +215,6 @@ class GameQueue:
             self.batch_size = min(MAX_BATCH, max(self.batch_size, _GROWTH * played))
 
 
-class _Rejects(Algorithm):
-    """An opponent that is surely not the one that takes the time."""
-
-    def decide(self, request: Request) -> bool:
-        return False
-
-
 class Scheduler:
     """Plays in rounds. A time-out puts its culprit on hold, and the next round's plan says how it goes on."""
 
@@ -397,7 +389,7 @@ class Scheduler:
 
         # Both are users' code. The adversary is to blame if it hangs even against a trivial opponent.
         if pair.adversary not in self._hangs_alone:
-            task = self._task(entrant_of(_Rejects(), self.limits), [Fixture(pair.adversary, 0)])
+            task = self._task(entrant_of(Scripted(), self.limits), [Fixture(pair.adversary, 0)])
             (outcome,) = self.limits.outcomes([task])
             self._hangs_alone[pair.adversary] = outcome.status != "ok"
         return "adversary" if self._hangs_alone[pair.adversary] else ""

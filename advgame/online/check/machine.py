@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from ...errors import LimitReached, NotApplicable, diverged, misfit
+from ...errors import diverged
 from ...game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
-from ...game.players import Algorithm, name_of, seated
-from ...game.problem import BadProblem, backend_of
-from ...introspection.player_state import PlayerStates, SavedState, Unique, growth_of
+from ...game.players import Algorithm, seated
+from ...game.problem import backend_of
+from ...introspection.player_state import PlayerStates, SavedState, Unique, growth_of, raise_unless_fault
 from ...util.numbers import Number, tidy
 from ...util.values import Action, is_hashable
 from ..game import OnlineSeat
@@ -203,12 +203,9 @@ class Machine:
         self._coins.script = script
         try:
             option = self._start(call) if call.before is None else self._decide(call)
-        except NotApplicable as error:
-            raise misfit(name_of(self._template), error) from None
-        except (LimitReached, MemoryError, BadProblem):
-            raise
-        except (Exception, SystemExit):
-            option = None  # the engine will name the fault
+        except (Exception, SystemExit) as error:
+            raise_unless_fault(self._template, error)
+            option = None
 
         # If the call has changed anything outside the player, equal states may not behave alike.
         self.player_states.monitor.check_quick()
@@ -269,9 +266,7 @@ class Machine:
             to_play.append(state)
 
         for state in reversed(to_play):
-            script = Script()
-            script.trail = list(map(list, state.coins))
-            if self._make(state.call, script) is None or self._position.state != state.position:
+            if self._make(state.call, Script(state.coins)) is None or self._position.state != state.position:
                 raise diverged()
         if to_play:
             self.player_states.check_replayed(self._player, self.states[number].saved)

@@ -10,11 +10,11 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from ....errors import LimitReached, NotApplicable, diverged, misfit
+from ....errors import diverged
 from ....game.coins import MAX_OUTCOMES, NotEnumerable, Script, ScriptedCoins
-from ....game.players import Algorithm, name_of, seated
+from ....game.players import Algorithm, seated
 from ....game.problem import ProblemBackend, backend_of
-from ....introspection.player_state import PlayerStates, SavedState
+from ....introspection.player_state import PlayerStates, SavedState, raise_unless_fault
 from ....introspection.value_keys import Describe, PlainType
 from ....util.numbers import Number
 from ....util.values import Request
@@ -282,11 +282,8 @@ class Stepper:
                 answer = self._player.decide(request)
                 if answer is not False:
                     self._position.apply(request, answer)
-        except NotApplicable as error:
-            raise misfit(name_of(self._template), error) from None
-        except (LimitReached, MemoryError):
-            raise
-        except (Exception, SystemExit):
+        except (Exception, SystemExit) as error:
+            raise_unless_fault(self._template, error)
             # Unless a proxy has caused it, this is a fault. The engine will name it if a game gets here.
             self.proxies.suspect()
             return False
@@ -342,8 +339,7 @@ class Stepper:
 
     def _repeat(self, origin: Origin) -> None:
         self._oracle.assume(origin.cube)
-        self._coins.script = Script()
-        self._coins.script.trail = list(map(list, origin.coins))
+        self._coins.script = Script(origin.coins)
 
         succeeded = self._try_call(origin.before, origin.request)
         self._check_outside()
