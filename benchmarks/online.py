@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from itertools import combinations, permutations
 
-from _timing import best_of, command, row
+from _timing import best_of, command, in_turns, row
 
 from advgame import Algorithm, OnlineProblem, worst_case
 
@@ -75,6 +75,13 @@ def main() -> None:
     row("worst lru, k = 5 and 7 pages, whole process", f"{seconds:.1f} s")
     seconds = best_of(3, partial(command, "verify", *paging, "--claim", "ALG <= 5*OPT"))
     row("verify lru, k = 5 and 7 pages, whole process", f"{seconds:.1f} s")
+
+    # First Fit reads no prediction, so all predictions together should cost one search.
+    first_fit = ("worst", "first-fit", "--on", "machines:4,k=3")
+    every, one = in_turns(
+        3, partial(command, *first_fit), partial(command, *first_fit, "--prediction", "none")
+    )
+    row("worst first-fit, every prediction over none", f"{every / one:.2f} times ({every:.1f} s)")
 
     for name in CASES:
         row(f"worst case of {name}, whole process", f"{best_of(3, partial(in_own_process, name)):.1f} s")

@@ -130,6 +130,7 @@ def worst_case(
     >>> from advgame import IntervalScheduling
     >>> worst_case("greedy", IntervalScheduling(3)).ratio
     Fraction(1, 3)
+    >>> from advgame import OnlineProblem
     >>> worst_case("break-even", OnlineProblem.named("ski-rental", 4)).ratio
     Fraction(7, 4)
     """

@@ -111,7 +111,7 @@ def _tournament(output: Output) -> None:
 
 def _sweep(output: Output) -> None:
     from ..commands.traces import run_sweep
-    from ..experiments.sweeps.run import REPORT_FILES
+    from ..experiments.sweeps.results import REPORT_FILES
 
     report_folder = _folder_for_a_sweeps_report(output.options["out"])
     with _report_folder(output, report_folder, REPORT_FILES):

@@ -37,6 +37,7 @@ def check_algorithm(
             One that the algorithm turns down with ``problem.require`` is left out.
         games: The number of instances of each problem. Each is played three times.
 
+    >>> from advgame import IntervalScheduling
     >>> check_algorithm("greedy", IntervalScheduling(5), games=2)
     6
     """

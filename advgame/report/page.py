@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..claims.verdict import subject_words
 from ..errors import AdvgameError
-from ..experiments.sweeps import run as sweeps
+from ..experiments.sweeps import results as sweeps
 from ..experiments.tournaments import run as tournaments
 from ..util.files import PathLike, as_path, write_text
 from ..util.output_folder import output_folder

@@ -76,6 +76,7 @@ def test_links(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.slow
 def test_docstrings(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)  # some examples write files
     names = [module.name for module in pkgutil.walk_packages(advgame.__path__, "advgame.")]

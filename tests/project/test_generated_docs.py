@@ -33,6 +33,7 @@ def test_a_public_function_explains_its_arguments_and_has_an_example(name):
     assert ">>> " in function.__doc__
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_draws_its_results(tmp_path):
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
     nbformat.validate(notebook)

@@ -101,6 +101,7 @@ def test_only_the_command_line_and_the_report_put_off_their_own_imports():
     late = [
         str(path)
         for path, text in SOURCES.items()
+        if re.search(r"^ +from \.", text, re.MULTILINE)
         for node in ast.walk(ast.parse(text))
         if isinstance(node, ast.FunctionDef) and any(own_imports(path, node))
     ]
@@ -129,3 +130,8 @@ def test_class_names_are_unique():
         name for text in SOURCES.values() for name in re.findall(r"^class ([A-Z]\w*)", text, re.M)
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_a_check_and_its_output_load_no_numpy():
+    code = "import sys, advgame.commands.checks, advgame.report.terminal; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

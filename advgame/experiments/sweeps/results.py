@@ -68,6 +68,7 @@ class SweepRow(NamedTuple):
 
 
 FILE_NAME = "sweep.sqlite"
+REPORT_FILES = ("report.html", *(f"plots/sweep-*-*.{suffix}" for suffix in ("pdf", "png", "svg")))
 
 # Numbers are text, since SQLite's integers end at 2^63. A trace with its rules is entered as a player too.
 _VERSION_1 = """

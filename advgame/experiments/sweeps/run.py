@@ -32,6 +32,7 @@ from ..tournaments.store import FILE_NAME as TOURNAMENT_STORE
 from .results import (
     ERRORS,
     FILE_NAME,
+    REPORT_FILES,
     Level,
     Optima,
     StoredSweep,
@@ -46,7 +47,6 @@ from .sample import Split, by_end, digest_of
 DEFAULT_ALGORITHMS = ("greedy", "trust", "trust-greedy", "trust-replace")
 MAX_LEVELS = 2_000_000
 TABLE_FILE = "sweep.csv"
-REPORT_FILES = ("report.html", *(f"plots/sweep-*-*.{suffix}" for suffix in ("pdf", "png", "svg")))
 
 _USUAL_RULES = {"revocable": False, "weight": "unit", "order": "any"}
 

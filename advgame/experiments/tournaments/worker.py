@@ -178,7 +178,7 @@ class PairRunner:
             reason=reason,
             scores=scores,
             expected=expected,
-            bound=self._bound(game, expected),
+            bound=self._bound(game, transcript, expected),
             adaptivity=game.adaptivity,
             randomized=randomized,
             sampled=sampled,
@@ -226,13 +226,13 @@ class PairRunner:
                 raise NotEnumerable("one outcome is so unlikely that there are surely too many")
             yield chance, fall
 
-    def _bound(self, game: Game, expected: str) -> str:
+    def _bound(self, game: Game, transcript: _Transcript, expected: str) -> str:
         """The ratio that the algorithm's theorem promises at this game's γ."""
         if self._proven_ratio is None or not game.opt:
             return ""
 
         problem = game.problem
-        setting = problem if backend_of(problem).is_builtin else str(problem)
+        setting = (transcript.problem or problem) if backend_of(problem).is_builtin else str(problem)
         key = type(problem), setting, game.opt, game.eta, expected
         if key not in self._bounds:
             opt: Number = game.opt

@@ -9,8 +9,8 @@ from ..tables import DELIMITER_NAMES, delimiter_of, split
 from .listing import Listing, is_integer, key, unread
 from .rows import (
     EdgeHeader,
+    GraphLine,
     LabelRow,
-    Line,
     check_brackets,
     check_not_counts,
     check_not_header,
@@ -43,7 +43,7 @@ def read_edge_list(text: str, listing: Listing) -> None:
             listing.edges.append((row.cells[0], row.cells[1]))
 
 
-def _delimited_rows(lines: list[Line], listing: Listing) -> list[LabelRow]:
+def _delimited_rows(lines: list[GraphLine], listing: Listing) -> list[LabelRow]:
     """The one or two labels of each row that belongs to the graph."""
     # The first line has no say if there are others, since it may be a header that was typed by hand.
     others_are_split = any(re.search(r"\S[\s,;|]+\S", line.text) for line in lines[1:200])
@@ -170,7 +170,7 @@ def _is_metis(first: LabelRow, others: list[LabelRow]) -> bool:
     return first.cells[1] == str(len(arcs) // 2) and all((b, a) in arcs for a, b in arcs)
 
 
-def _check_labels(rows: list[LabelRow], lines: list[Line], delimiter: str, listing: Listing) -> None:
+def _check_labels(rows: list[LabelRow], lines: list[GraphLine], delimiter: str, listing: Listing) -> None:
     """Refuse labels that show that a line was not split as its author meant."""
     if all(len(row.cells) == 1 for row in rows) and not _are_plain_vertices(rows):
         raise AdvgameError(

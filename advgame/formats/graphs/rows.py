@@ -41,7 +41,7 @@ _ENDS = [
 ]
 
 
-class Line(NamedTuple):
+class GraphLine(NamedTuple):
     number: int
     text: str
 
@@ -51,7 +51,7 @@ class LabelRow(NamedTuple):
     cells: list[str]
 
 
-def content_lines(text: str, listing: Listing) -> list[Line]:
+def content_lines(text: str, listing: Listing) -> list[GraphLine]:
     """The lines that are neither blank nor comments, without what follows their labels."""
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
@@ -73,11 +73,11 @@ def content_lines(text: str, listing: Listing) -> list[Line]:
         line = _ATTRIBUTES.sub("", _REMARK.split(line, maxsplit=1)[0].rstrip())
         if line.count('"') % 2:
             raise listing.error(number, "a quotation mark is not closed on its line")
-        lines.append(Line(number, line.rstrip(",; \t")))
+        lines.append(GraphLine(number, line.rstrip(",; \t")))
     return lines
 
 
-def written_pairs(lines: list[Line], listing: Listing) -> list[LabelRow] | None:
+def written_pairs(lines: list[GraphLine], listing: Listing) -> list[LabelRow] | None:
     """The edges, if they are all written as in Python, "(1, 2)", or all with a dash, "1-2"."""
     if not lines:
         return None
@@ -111,7 +111,7 @@ def written_pairs(lines: list[Line], listing: Listing) -> list[LabelRow] | None:
     return rows
 
 
-def split_row(line: Line, delimiter: str) -> LabelRow:
+def split_row(line: GraphLine, delimiter: str) -> LabelRow:
     cells = split(line.text, delimiter)
     if "#" in line.text:
         cells = _without_remark(line.text, cells, delimiter)
@@ -153,7 +153,7 @@ class EdgeHeader:
         return f"edges from {first} to {second}"
 
 
-def named_header(lines: list[Line], rows: list[LabelRow]) -> EdgeHeader | None:
+def named_header(lines: list[GraphLine], rows: list[LabelRow]) -> EdgeHeader | None:
     """The first line that names two columns in a known way, with names that are no vertices."""
     # A header that was added by hand need not have the delimiter of the edges.
     for candidate in header_candidates([line.text for line in lines], DELIMITERS):
@@ -200,7 +200,7 @@ def _labels(rows: Iterable[LabelRow]) -> set[str]:
     return {label for row in rows for label in row.cells[:2]}
 
 
-def stated_header(lines: list[Line]) -> EdgeHeader:
+def stated_header(lines: list[GraphLine]) -> EdgeHeader:
     """The first line, which the user calls a header. A first column without a name numbers the rows."""
     splits = (split(lines[0].text, delimiter) for delimiter in DELIMITERS)
     names = next((names for names in splits if len(names) > 1), ["", ""])
