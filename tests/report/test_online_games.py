@@ -5,9 +5,7 @@ from pathlib import Path
 
 from support.command_line import run
 
-from advgame import Instance, OnlineProblem, play, replay, tournament, write_report
-from advgame.report.json_output import to_data
-from advgame.report.lanes import game_of
+from advgame import Instance, OnlineProblem, figure, play, replay, save_transcript, tournament, write_report
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -31,9 +29,10 @@ def test_json_has_the_moves():
     }
 
 
-def test_json_has_sets_as_sorted_lists():
+def test_json_has_sets_as_sorted_lists(tmp_path):
     game = play("first-free", Instance(OnlineProblem.named("bipartite", 9), None, [{8, 0}]))
-    assert to_data(game)["requests"] == [[0, 8]]
+    save_transcript(game, tmp_path / "game.json")
+    assert run("replay", tmp_path / "game.json", "--json").json["requests"] == [[0, 8]]
 
 
 def test_a_long_game_says_that_it_is_cut():
@@ -47,7 +46,7 @@ def test_a_notebook_shows_the_table():
 
 
 def test_the_worst_game_of_a_counterexample_is_the_dearest():
-    assert game_of(replay(SAMPLES / "counterexample-v2.json")).alg == 2
+    assert "ALG 2 (E[ALG] " in figure(replay(SAMPLES / "counterexample-v2.json")).get_suptitle()
 
 
 def test_the_list_has_the_online_problems():

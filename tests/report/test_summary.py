@@ -1,23 +1,28 @@
 """The table of results never says more than its checks covered."""
 
+import html
+import re
+import tempfile
 from pathlib import Path
 
 import attrs
 import pytest
 from support.command_line import run
 
-from advgame import IntervalScheduling, forces, prove, solve, verify
-from advgame.online.built_in.paging import Paging
-from advgame.report.findings import Finding
-from advgame.report.short_scope import short_scope
-from advgame.report.summary import rows_of
+from advgame import IntervalScheduling, OnlineProblem, forces, prove, solve, verify, write_report
 
 TRUE = "ALG <= OPT"
 PATH = IntervalScheduling(2)
 
 
+def page_of(*verdicts):
+    with tempfile.TemporaryDirectory() as folder:
+        return write_report(folder, *verdicts).read_text(encoding="utf-8")
+
+
 def short(verdict):
-    return str(short_scope(Finding("name", verdict)))
+    page = page_of(attrs.evolve(verdict, counterexample=None))  # A picture would only take time.
+    return html.unescape(re.search('<span class="scope">(.*?)</span>', page)[1])
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +64,7 @@ def test_a_lower_bound_is_for_deterministic_algorithms():
 
 
 def test_inputs_of_any_length_are_named():
-    verdict = verify("lru", Paging(2, pages=3), "ALG <= 2*OPT + 2", workers=1)
+    verdict = verify("lru", OnlineProblem.named("paging", 2, pages=3), "ALG <= 2*OPT + 2", workers=1)
     assert short(attrs.evolve(verdict, assumptions=())) == "paging:2,pages=3 (any length)"
 
 
@@ -77,8 +82,8 @@ def test_a_scope_that_was_stored_stays_whole(holds):
 
 def test_only_checks_that_came_out_alike_share_a_row(holds):
     unknown = attrs.evolve(holds, status="unknown")
-    rows = rows_of([Finding("A", holds), Finding("A", unknown), Finding("B", holds), Finding("A", holds)])
-    assert [len(row.findings) for row in rows] == [2, 1, 1]
+    rows = page_of(holds, unknown, attrs.evolve(holds, subject="other"), holds).split("<details")[1:]
+    assert [row.count('class="evidence"') for row in rows] == [2, 1, 1]
 
 
 @pytest.fixture

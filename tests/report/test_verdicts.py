@@ -1,17 +1,12 @@
 """However a verdict is shown, it keeps its assumptions, and says first if it is about a model."""
 
-import io
-
 import attrs
 import pytest
+from support.command_line import run
 from support.tex import compile_tex
 
 import advgame
 from advgame import Verdict
-from advgame.report.citation import mathematics, to_latex
-from advgame.report.findings import Finding
-from advgame.report.json_output import to_data
-from advgame.report.terminal import Terminal
 
 ASSUMPTION = "the model is faithful"
 VERDICT = Verdict(
@@ -22,38 +17,41 @@ VERDICT = Verdict(
     method="model",
     assumptions=(ASSUMPTION,),
 )
-FINDING = Finding("Theorem 5", VERDICT)
 
 
-def as_text(result):
-    file = io.StringIO()
-    Terminal(file).show(result)
-    return file.getvalue()
+def as_latex(verdict, folder):
+    advgame.export(verdict, folder / "verdict.tex")
+    return (folder / "verdict.tex").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("result", [VERDICT, FINDING], ids=["verdict", "finding"])
-def test_every_form_has_the_assumptions(result, tmp_path):
-    assert ASSUMPTION in as_text(result)
-    assert ASSUMPTION in result._repr_html_()
-    assert ASSUMPTION in advgame.write_report(tmp_path, result).read_text(encoding="utf-8")
-    assert to_data(result)["assumptions"] == [ASSUMPTION]
+def as_page(verdict, folder):
+    return advgame.write_report(folder, verdict).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("result", [VERDICT, FINDING], ids=["verdict", "finding"])
-def test_the_first_line_says_that_it_is_about_a_model(result, tmp_path):
-    page = advgame.write_report(tmp_path, result).read_text(encoding="utf-8")
-    assert "the Z3 model of mine" in as_text(result).splitlines()[0]
-    assert "the Z3 model of mine" in result._repr_html_().partition("</p>")[0]
-    assert "a few games (model)" in page.partition("</summary>")[0]
+def test_a_page_and_a_notebook_have_the_assumptions(tmp_path):
+    assert ASSUMPTION in VERDICT._repr_html_()
+    assert ASSUMPTION in as_page(VERDICT, tmp_path)
 
 
-def test_an_assumption_that_the_scope_has_is_said_once():
-    verdict = attrs.evolve(VERDICT, scope=f"a few games, assuming that {ASSUMPTION}")
-    assert as_text(verdict).count(ASSUMPTION) == 1
+def test_the_first_line_says_that_it_is_about_a_model(tmp_path):
+    assert "the Z3 model of mine" in VERDICT._repr_html_().partition("</p>")[0]
+    assert "a few games (model)" in as_page(VERDICT, tmp_path).partition("</summary>")[0]
 
 
-def test_users_text_cannot_command_the_terminal():
-    text = as_text(attrs.evolve(VERDICT, subject="\x1b[2J[bold]x"))
+def test_the_terminal_and_json_say_once_that_a_model_is_taken_on_trust():
+    command = ("verify", "greedy", "--on", "path:2", "--claim", "ALG >= 0", "--method", "model")
+    text = run(*command).stdout
+    (assumption,) = run(*command, "--json").json["assumptions"]
+
+    assert "the Z3 model of greedy" in text.splitlines()[0]
+    assert text.count(assumption) == 1
+
+
+def test_users_text_cannot_command_the_terminal(tmp_path):
+    scenario = tmp_path / "s.toml"
+    scenario.write_text('[[check-opt]]\nname = "\\u001b[2J[bold]x"\non = "path:1"\n')
+    text = run("run", scenario).stdout
+
     assert "\x1b" not in text
     assert "[bold]x" in text
 
@@ -66,8 +64,8 @@ def test_users_text_cannot_command_the_terminal():
         ("unknown", r"It is unknown whether the claim $\mathrm{ALG} \geq 0$ holds for the Z3 model of mine."),
     ],
 )
-def test_the_paragraph_says_what_the_verdict_does(status, sentence):
-    assert to_latex(attrs.evolve(VERDICT, status=status)).splitlines()[1:4] == [
+def test_the_paragraph_says_what_the_verdict_does(status, sentence, tmp_path):
+    assert as_latex(attrs.evolve(VERDICT, status=status), tmp_path).splitlines()[1:4] == [
         sentence,
         "Scope: a few games.",
         f"The check assumes that {ASSUMPTION}.",
@@ -83,8 +81,10 @@ def test_the_paragraph_says_what_the_verdict_does(status, sentence):
         (r"$\def", r"$\mbox{\$} \mbox{\textbackslash{}} \mbox{def}$"),
     ],
 )
-def test_a_claim_becomes_a_formula(claim, formula):
-    assert mathematics(claim) == formula
+def test_a_claim_becomes_a_formula(claim, formula, tmp_path):
+    assert f"The claim {formula} holds" in " ".join(
+        as_latex(attrs.evolve(VERDICT, claim=claim), tmp_path).split()
+    )
 
 
 def test_the_paragraph_compiles_without_a_package_whatever_the_names(tmp_path):
