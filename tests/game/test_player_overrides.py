@@ -1,5 +1,6 @@
 """What a user overrides in a player or an input is used or refused, and never passed over."""
 
+import networkx
 import pytest
 from support.games import PATH, LongThenShort
 from support.problems import everything
@@ -91,5 +92,6 @@ def test_the_values_of_a_dict_are_not_dropped(use):
 def test_a_dict_that_only_lists_requests_is_a_collection():
     assert Instance(PATH, dict.fromkeys(BITS), []).prediction == set(BITS)
     assert Instance(PATH, dict.fromkeys(BITS, 1), []).prediction == set(BITS)
-    assert Instance(Matching(RING), RING.edges, []).prediction == set(RING.edges)
+    ring = networkx.cycle_graph(4)
+    assert Instance(Matching(ring), ring.edges, []).prediction == set(ring.edges)
     assert PATH.opt(BITS) == 2
