@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import inspect
 import json
@@ -52,6 +53,10 @@ def entry(namespace: str, name: str, value: object) -> str:
 
 def signature(function: object) -> str:
     """The parameters and their defaults. Annotations would make the line too long to read."""
+    if (
+        getattr(function, "__init__", None) is object.__init__
+    ):  # A class whose subclasses choose the arguments.
+        return "()"
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -66,7 +71,7 @@ def member_lines(kind: type) -> list[str]:
     lines = []
     for name, member in vars(kind).items():
         is_method = inspect.isfunction(member) or isinstance(member, classmethod | staticmethod)
-        is_property = type(member).__name__ in ("property", "cached_property")
+        is_property = isinstance(member, property | functools.cached_property)
         if name.startswith("_") or not (is_method or is_property) or not member.__doc__:
             continue
         if is_property and not inspect.isfunction(getattr(member, "fget", None) or member.func):
