@@ -59,6 +59,8 @@ from .game.players import Algorithm as Algorithm
 from .game.record import Game as Game
 from .game.transcript import save_transcript as save_transcript
 from .online.problem import OnlineProblem as OnlineProblem
+from .real.algebraic import sqrt as sqrt
+from .real.ranges import Real as Real
 from .report.figures import draw as draw
 from .report.figures import figure as figure
 from .report.page import write_report as write_report

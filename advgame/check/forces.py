@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from ..claims.coverage import NOTHING, Coverage, Games, NoGame
@@ -23,6 +23,7 @@ def forces(
     adversary: AdversaryLike,
     claim: str,
     *,
+    for_all: str | Iterable[str] | None = None,
     trusting: bool = False,
     error: MeasureLike = None,
     timeout: float | None = DEFAULT_TIMEOUT,
@@ -36,6 +37,8 @@ def forces(
     Args:
         adversary: The adversary, or its name.
         claim: What the adversary is after, such as "ALG <= OPT - eta".
+        for_all: Ranges for parameters of the player or the problem, such as "0 < lam <= 1", or a list of
+            such texts. Every real value in them is covered.
         trusting: Cover only the algorithms that accept exactly their plan, as Trust does.
         error: An error measure, or its name, to use in place of η.
         timeout: The seconds after which the verdict is "unknown". None is no limit.
@@ -45,12 +48,23 @@ def forces(
     12
     """
     with Run(
-        timeout, 1, progress, method="case analysis", adversary=adversary, error=error, claim=claim
+        timeout,
+        1,
+        progress,
+        method="case analysis",
+        adversary=adversary,
+        error=error,
+        claim=claim,
+        for_all=for_all,
     ) as run:
         return run.decide(_by_cases, run, trusting)
 
 
 def _by_cases(run: Run, trusting: bool) -> Verdict:
+    if on_reals := run.search_on_reals("forces"):
+        verdict: Verdict = on_reals(run, trusting)
+        return verdict
+
     contest = Contest(run.player, run.measure)
     claim = run.claim
     deadline = run.pool.deadline

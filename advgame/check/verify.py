@@ -26,6 +26,7 @@ def verify(
     claim: str,
     *,
     least: str | None = None,
+    for_all: str | Iterable[str] | None = None,
     prediction: PredictionLike | Any = None,
     max_requests: int | None = None,
     max_predicted: int | None = None,
@@ -51,6 +52,8 @@ def verify(
         claim: The claim, as text. It may name the algorithm's parameters.
         least: The name of a constant in the claim. The verdict is for its least value from 0 upwards, which
             it has as ``least``, with a game in ``tight``. If no value will do, the claim is refuted.
+        for_all: Ranges for parameters of the player or the problem, such as "0 < lam <= 1", or a list of
+            such texts. Every real value in them is covered.
         prediction: The one prediction to cover, as a set of requests, or "perfect" or "none". In an
             ``OnlineProblem`` it is any value, and "perfect" covers the inputs with the error 0.
         max_requests: Cover only inputs with at most this many requests.
@@ -86,20 +89,23 @@ def verify(
     approach = Approach(method, intervals, seed, tries, start_from)
     with Run(
         timeout, workers, progress, method="code",
-        algorithm=algorithm, problem=problem, error=error, claim=claim, least=least,
+        algorithm=algorithm, problem=problem, error=error, claim=claim, least=least, for_all=for_all,
     ) as run:  # fmt: skip
-        return run.decide(_search_for(problem), run, narrowing, approach)
+        return run.decide(_search, run, "verify", narrowing, approach)
 
 
-def _search_for(problem: object) -> Any:
+def _search(run: Run, name: str, *options: object) -> Any:
     # The class stands for the paths of every length.
-    return search_for(IntervalScheduling(1) if problem is IntervalScheduling else problem, "verify")
+    is_every_path = run.problem is IntervalScheduling and name == "verify"
+    usual = search_for(IntervalScheduling(1) if is_every_path else run.problem, name)
+    return (run.search_on_reals(name) or usual)(run, *options)
 
 
 def worst_case(
     algorithm: AlgorithmLike,
     problem: AnyProblem,
     *,
+    for_all: str | Iterable[str] | None = None,
     prediction: PredictionLike | Any = None,
     max_requests: int | None = None,
     max_predicted: int | None = None,
@@ -117,6 +123,8 @@ def worst_case(
     Args:
         algorithm: The algorithm, or its name.
         problem: The problem.
+        for_all: Ranges for parameters of the player or the problem, such as "0 < lam <= 1", or a list of
+            such texts. Every real value in them is covered.
         prediction: The one prediction to cover, as a set of requests, or "perfect" or "none". In an
             ``OnlineProblem`` it is any value, and "perfect" covers the inputs with the error 0.
         max_requests: Cover only inputs with at most this many requests.
@@ -135,9 +143,11 @@ def worst_case(
     Fraction(7, 4)
     """
     narrowing = Narrowing(prediction, max_requests, max_predicted, among)
-    with Run(timeout, workers, progress, algorithm=algorithm, problem=problem, error=error) as run:
+    with Run(
+        timeout, workers, progress, algorithm=algorithm, problem=problem, error=error, for_all=for_all
+    ) as run:
         try:
-            found: WorstCase = run.attempt(search_for(problem, "worst"), run, narrowing)
+            found: WorstCase = run.attempt(_search, run, "worst", narrowing)
         except LimitReached as limit:
             raise LimitReached(f"the worst case is unknown: {limit}") from None
         return found

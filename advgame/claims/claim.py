@@ -22,6 +22,7 @@ class Claim:
         parameters: Values that the claim may name. Only those that it names must be numbers, and only
             they are kept in the attribute ``parameters``. A variable such as ``m`` hides a parameter.
         free: A name that is left without a value, until ``bound`` gives it one.
+        roots: Whether it may use ``sqrt``, which only a check on real numbers can decide.
 
     >>> Claim("ALG ≥ (1 − 2γ)·OPT").holds(Values(alg=1, opt=4, eta=1, m=4))
     False
@@ -30,7 +31,12 @@ class Claim:
     """
 
     def __init__(
-        self, text: str, parameters: Mapping[str, object] | None = None, *, free: str | None = None
+        self,
+        text: str,
+        parameters: Mapping[str, object] | None = None,
+        *,
+        free: str | None = None,
+        roots: bool = False,
     ) -> None:
         if not isinstance(text, str):
             raise AdvgameError(f'a claim is text such as "ALG >= OPT - eta", not {clip(repr(text))}')
@@ -41,7 +47,7 @@ class Claim:
 
         self.text = text.strip()
         self.free = free
-        self.root = parse_claim(self.text, parameters or {}, free)
+        self.root = parse_claim(self.text, parameters or {}, free, roots)
 
         nodes = list(self.root.walk())
         named = {node.name: node.value for node in nodes if node.kind is Kind.PARAMETER}
@@ -94,7 +100,7 @@ def _divides_by_opt(node: Node) -> bool:
 
 
 def _vanishes_with_opt(node: Node) -> bool:
-    if node.kind in (Kind.PRODUCT, Kind.MINUS):
+    if node.kind in (Kind.PRODUCT, Kind.MINUS, Kind.SQRT):
         return any(map(_vanishes_with_opt, node.parts))
     if node.kind is Kind.POWER:
         base, exponent = node.parts

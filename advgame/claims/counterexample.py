@@ -17,7 +17,7 @@ from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
 from ..util.documents import Format, plain, reading, write_document
 from ..util.files import PathLike
-from ..util.numbers import Number, exact, tidy, whole
+from ..util.numbers import Number, NumberRange, exact, tidy, whole
 from ..util.values import spelled, value_from_data
 from ..workers.imports import USER_MODULE
 from .claim import Claim
@@ -42,7 +42,7 @@ class Counterexample(Instance, Scored, Displayed):
         eta: The error of the prediction.
         games: A pair of a probability and a game for each outcome of the algorithm's coins.
         claim: The claim, as text.
-        parameters: The values of the parameters that the claim names.
+        parameters: The values of the parameters that the claim names, and of all real parameters.
         fault: The exception or illegal move, if there was one. The game then stops before it.
         prefix: The requests before the cycle, or all of them if there is none.
         cycle: Requests that are repeated after the prefix, and can be repeated for ever to the same effect.
@@ -164,7 +164,8 @@ def counterexample_from_data(
     with reading(place):
         problem = problem_from_data(data["problem"])
         instance = Instance(problem, value_from_data(data["prediction"]), value_from_data(data["requests"]))
-        claim = Claim(data["claim"], dict(data.get("parameters", {})))
+        parameters = {name: exact(value, name) for name, value in dict(data.get("parameters", {})).items()}
+        claim = Claim(data["claim"], parameters, roots=True)
         claim.check_fits(problem)
         fault = data["fault"]
         loop = _loop_from_data(data["cycle"], instance.requests) if "cycle" in data else None
@@ -194,7 +195,7 @@ def counterexample_from_data(
         )
     if not fault and judged(claim, values_of(problem, instance.requests, alg, opt, eta), lambda: instance):
         raise Discrepancy(f"{place} is no counterexample: {claim} is true of it")
-    return Counterexample(instance, games, (alg, opt, eta), claim.text, fault, claim.parameters, loop=loop)
+    return Counterexample(instance, games, (alg, opt, eta), claim.text, fault, parameters, loop=loop)
 
 
 def _loop_from_data(data: Mapping[str, Any], requests: tuple[Any, ...]) -> Loop:
@@ -218,7 +219,7 @@ def _is_played_on(game: Game, instance: Instance, *, may_stop_early: bool) -> bo
 
     # A user's problem is saved only as far as a game uses it.
     inputs = [Input(ours.plain_prediction(game.prediction), requests)]
-    return bool(ours.problem_to_data(inputs) == theirs.problem_to_data(inputs))
+    return bool(ours.agrees_with(theirs, inputs))
 
 
 _BUILT_IN_ALGORITHMS = "advgame.algorithms"
@@ -257,7 +258,14 @@ def expression_of(algorithm: Algorithm) -> Expression:
     is_importable = module != "__main__" and not module.startswith(USER_MODULE)
     if is_importable and kind.__qualname__ == kind.__name__:
         imports.append(f"from {module} import {kind.__name__}")
-    return Expression(f"{kind.__name__}({', '.join(arguments)})", tuple(imports))
+    maker = kind.__name__
+    own = vars(algorithm).keys() - parameters_of(kind).keys()  # type: ignore[arg-type]
+    given = {
+        name: vars(algorithm)[name] for name in sorted(own) if isinstance(getattr(kind, name, 0), NumberRange)
+    }
+    if given:  # values for a Real of the class
+        maker = f"type({maker!r}, ({maker},), {given!r})"
+    return Expression(f"{maker}({', '.join(arguments)})", tuple(imports))
 
 
 def script(
@@ -291,8 +299,10 @@ def script(
         check = f"assert (result.alg, result.opt, result.eta) == {scores!r}"
 
     lines = []
-    if "Fraction(" in "".join([algorithm.code, check, *given]):
+    if "Fraction(" in "".join([algorithm.code, problem, check, *given]):
         lines.append("from fractions import Fraction")
+    if "sqrt(" in "".join([algorithm.code, problem, check, *given]):
+        names.append("sqrt")
     if "networkx." in problem:
         lines.append("import networkx")
     lines += [

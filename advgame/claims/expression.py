@@ -5,13 +5,14 @@ from __future__ import annotations
 import enum
 import math
 import operator
+import pkgutil
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import attrs
 
-from ..util.numbers import Number, tidy
+from ..util.numbers import ExactReal, Number, divided, tidy
 from ..util.tokens import COMPARISONS
 
 MAX_POWER_BITS = 10_000
@@ -21,7 +22,7 @@ _ARITHMETIC: dict[str, Callable[[Any, Any], Number]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
-    "/": Fraction,
+    "/": divided,
 }
 
 
@@ -55,6 +56,7 @@ class Kind(enum.StrEnum):
     FLOOR = "one part, which is rounded down"
     CEIL = "one part, which is rounded up"
     LOG2 = "one part; it stands only directly inside FLOOR or CEIL"
+    SQRT = "one part; only a check on real numbers has it"
     COMPARE = "parts, with links from COMPARISONS"
     NOT = "one part, which must be false"
     AND = "parts, which must all be true"
@@ -104,7 +106,7 @@ def evaluate(node: Node, values: Values) -> Any:
 
 def _variable(node: Node, values: Values) -> Any:
     if node.name == "gamma":
-        return Fraction(values.eta, values.opt)
+        return divided(values.eta, values.opt)
     return getattr(values, node.name)
 
 
@@ -129,14 +131,27 @@ def _comparison(node: Node, values: Values) -> bool:
     return True
 
 
+def _fraction(node: Node, values: Values) -> Fraction:
+    number: Fraction = evaluate(node, values)
+    return number if isinstance(number, ExactReal) else Fraction(number)
+
+
+def _square_root(node: Node, values: Values) -> Any:
+    square = evaluate(node.parts[0], values)
+    if square < 0:
+        raise Undefined("takes sqrt of a negative number")
+    return pkgutil.resolve_name("advgame:sqrt")(square)
+
+
 def _power(node: Node, values: Values) -> Number:
-    base = Fraction(evaluate(node.parts[0], values))
+    base = _fraction(node.parts[0], values)
     exponent = evaluate(node.parts[1], values)
-    if exponent.denominator != 1:
+    if exponent != math.floor(exponent):
         raise Undefined("has an exponent that is not a whole number")
+    exponent = math.floor(exponent)
 
     # This is a lower bound on the bits that each factor adds. It is 0 for the bases 0, 1 and -1.
-    bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+    bits = 1 if isinstance(base, ExactReal) else max(abs(base.numerator), base.denominator).bit_length() - 1
     if bits * abs(exponent) > MAX_POWER_BITS:
         raise Undefined(f"has a power of more than the limit of {MAX_POWER_BITS:,} bits")
     return tidy(base ** int(exponent))
@@ -146,24 +161,29 @@ def _floor(node: Node, values: Values) -> int:
     (inner,) = node.parts
     if inner.kind is Kind.LOG2:
         return _floor_of_log2(_positive(inner.parts[0], values))
-    return math.floor(Fraction(evaluate(inner, values)))
+    return math.floor(_fraction(inner, values))
 
 
 def _ceil(node: Node, values: Values) -> int:
     (inner,) = node.parts
     if inner.kind is Kind.LOG2:
         return -_floor_of_log2(1 / _positive(inner.parts[0], values))
-    return math.ceil(Fraction(evaluate(inner, values)))
+    return math.ceil(_fraction(inner, values))
 
 
 def _positive(node: Node, values: Values) -> Fraction:
-    number = Fraction(evaluate(node, values))
+    number = _fraction(node, values)
     if number <= 0:
         raise Undefined("takes log2 of a number that is not positive")
     return number
 
 
 def _floor_of_log2(number: Fraction) -> int:
+    if isinstance(number, ExactReal):
+        return (
+            math.floor(number).bit_length() - 1 if number >= 1 else -(math.ceil(1 / number) - 1).bit_length()
+        )
+
     # By the lengths of its two sides, the number lies strictly between 2^(guess - 1) and 2^(guess + 1).
     guess = number.numerator.bit_length() - number.denominator.bit_length()
     if Fraction(2) ** guess > number:
@@ -187,6 +207,7 @@ _EVALUATORS: dict[Kind, Callable[[Node, Values], Any]] = {
     Kind.MAX: lambda node, values: max(_parts(node, values)),
     Kind.FLOOR: _floor,
     Kind.CEIL: _ceil,
+    Kind.SQRT: _square_root,
     Kind.COMPARE: _comparison,
     Kind.NOT: lambda node, values: not evaluate(node.parts[0], values),
     Kind.AND: lambda node, values: all(_parts(node, values)),

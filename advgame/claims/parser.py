@@ -26,8 +26,15 @@ _SPELLINGS = {
     "ρ": "rho",
 }
 _HINTS = {"&": "write and", "|": "write or", "!": "write not", "²": "write ^2"}
-_FUNCTIONS = {"min": Kind.MIN, "max": Kind.MAX, "floor": Kind.FLOOR, "ceil": Kind.CEIL, "log2": Kind.LOG2}
-_INEXACT_FUNCTIONS = ("log", "lg", "ln", "sqrt", "exp")
+_FUNCTIONS = {
+    "min": Kind.MIN,
+    "max": Kind.MAX,
+    "floor": Kind.FLOOR,
+    "ceil": Kind.CEIL,
+    "log2": Kind.LOG2,
+    "sqrt": Kind.SQRT,
+}
+_INEXACT_FUNCTIONS = ("log", "lg", "ln", "exp")
 _CONNECTIVES = ("and", "or", "not")
 _RESERVED = (*VARIABLES, *_FUNCTIONS, *_CONNECTIVES)
 
@@ -37,20 +44,21 @@ def standard_spelling(name: str) -> str:
     return _SPELLINGS.get(name.lower(), name.lower())
 
 
-def parse_claim(text: str, parameters: Mapping[str, object], free: str | None) -> Node:
+def parse_claim(text: str, parameters: Mapping[str, object], free: str | None, roots: bool = False) -> Node:
     """Parse a claim that may name the ``parameters``, and the parameter ``free``, which has no value yet."""
     if free is not None and standard_spelling(free) in _RESERVED:
         raise AdvgameError(f"{free} has a meaning of its own in claims; give the constant another name, as c")
-    return _Parser(text, parameters, free).claim()
+    return _Parser(text, parameters, free, roots).claim()
 
 
 class _Parser:
     """Each method reads one level of the grammar, and leaves the cursor after it."""
 
-    def __init__(self, text: str, parameters: Mapping[str, object], free: str | None) -> None:
+    def __init__(self, text: str, parameters: Mapping[str, object], free: str | None, roots: bool) -> None:
         self.tokens = Tokens(text, "claim", _SPELLINGS, _HINTS)
         self.parameters = parameters
         self.free = free
+        self.roots = roots
 
     def claim(self) -> Node:
         root = self.disjunction()
@@ -167,6 +175,12 @@ class _Parser:
     def call(self) -> Node:
         name = self.tokens.take()
         kind = _FUNCTIONS[name.word]
+        if kind is Kind.SQRT and not self.roots:
+            self.tokens.fail(
+                "claims have no sqrt, unless the problem or the player has a Real; square both sides, "
+                "or write a fraction near its value",
+                name.at,
+            )
         self.tokens.expect("(")
         arguments = [self.nested(self.disjunction)]
         if kind in (Kind.MIN, Kind.MAX):

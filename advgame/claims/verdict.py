@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -20,6 +21,8 @@ from .trial import Trial
 HOLDS = "holds"
 REFUTED = "refuted"
 UNKNOWN = "unknown"
+
+_DECIMALS = 10**10
 
 
 class Certificate(Protocol):
@@ -129,13 +132,32 @@ def unsaid_assumptions(verdict: Verdict) -> list[str]:
 
 
 @attrs.frozen
+class Bracket:
+    """A ratio that is not known exactly. It lies from ``low`` to ``high``, and equals no number.
+
+    >>> print(Bracket(1, 2))
+    between 1 and 2 (not exact)
+    """
+
+    low: Number | float
+    high: Number | float
+
+    def __str__(self) -> str:
+        # Each end is rounded outwards.
+        low = math.floor(self.low * _DECIMALS) / _DECIMALS
+        high = math.ceil(self.high * _DECIMALS) / _DECIMALS if self.high != math.inf else math.inf
+        return f"between {low:.15g} and {high:.15g} (not exact)"
+
+
+@attrs.frozen
 class WorstCase(Displayed):
     """The worst ALG / OPT of an algorithm in a scope: the least for gains, and the largest for costs.
 
     Attributes:
         algorithm: The algorithm's name.
         scope: What was covered and how, in words.
-        ratio: The strict ratio. If it is unbounded, it is ``math.inf``.
+        ratio: The strict ratio. If it is unbounded, it is ``math.inf``. On real numbers it is the
+            supremum, or a bracket with the ends ``low`` and ``high`` if that could not be found exactly.
         witness: An instance with that ratio, or else one that comes nearer to it with each turn of its cycle.
         by_eta: For each value of the error, an instance with the worst ratio among those that have it.
             Where the inputs are too many for that, it has at most the witness.
@@ -144,18 +166,21 @@ class WorstCase(Displayed):
         additive: The least such constant.
         asymptotic_witness: An instance whose cycle has the asymptotic ratio. If OPT is bounded, there is
             none, and only the strict ratio says anything.
+        attained: On real numbers, whether some game has the ratio. If none does, the witness comes near it.
+            It is None for a bracket, and for other problems.
         coverage: The parts of the scope, as data.
     """
 
     algorithm: str
     scope: str
-    ratio: Number | float
+    ratio: Number | float | Bracket
     witness: Counterexample
     by_eta: Mapping[Number, Counterexample] = attrs.field(hash=False)
     assumptions: tuple[str, ...] = ()
     asymptotic_ratio: Number | float | None = None
     additive: Number | None = None
     asymptotic_witness: Counterexample | None = None
+    attained: bool | None = None
     coverage: Coverage | None = attrs.field(default=None, eq=False, repr=False)
 
 

@@ -17,7 +17,7 @@ from .coins import MAX_OUTCOMES, Coins, every_outcome
 from .instance import fixed_requests
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
 from .measures import Measure, MeasureLike, eta, measure_name
-from .players import Adversary, Algorithm, name_of, seated
+from .players import Adversary, Algorithm, name_of, refuse_open_parameters, seated
 from .problem import AnyProblem, Foul, backend_of, in_one_moment, refuse_better_than_opt
 from .record import Game, Scored
 from .table import GameTable, Lookout, opening, requests_of
@@ -85,6 +85,8 @@ class Match:
         measure: Measure = eta,
         observers: Sequence[Observer] = (),
     ) -> None:
+        refuse_open_parameters(algorithm)
+        refuse_open_parameters(adversary)
         self.algorithm = algorithm
         self.adversary = adversary
         self.measure = measure

@@ -14,6 +14,7 @@ import pkgutil
 import re
 import sys
 from collections.abc import Callable, Generator, Iterator, Mapping
+from fractions import Fraction
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -22,7 +23,7 @@ from typing import Any, TypeAlias, TypeVar
 import attrs
 
 from ..errors import AdvgameError, blame, clip, suggest
-from ..util.numbers import exact
+from ..util.numbers import NumberRange, exact
 from ..util.objects import signature_of
 from ..util.reads import note_reads
 from ..workers.imports import folders_of, run_file
@@ -256,6 +257,7 @@ def _only_player(module: ModuleType, kind: type[P], place: str) -> type[P]:
 
 def _construct(found: type[P], spec: Spec) -> P:
     values = _arguments_for(found, spec)
+    attributes = {name: values.pop(name) for name in _open_attributes(found) if name in values}
     folder = None if spec.file is None else data_folder(spec.file)
     if folder is not None:
         run_hooks_at_home(found)
@@ -267,7 +269,15 @@ def _construct(found: type[P], spec: Spec) -> P:
         # A file that a parameter names is an input, even if the player opens it only later.
         note_reads(os.path.abspath(text) for text in map(str, values.values()) if os.path.isfile(text))
         player: P = _run_user_code(f"creating {spec}", lambda: found(**values))
+    for name, value in attributes.items():
+        setattr(player, name, Fraction(1) * exact(value, name))
     return player
+
+
+def _open_attributes(found: type[Player]) -> list[str]:
+    """A ``Real`` in a class can be given a value like a parameter of its constructor."""
+    members = inspect.getmembers_static(found, lambda member: isinstance(member, NumberRange))
+    return [name for name, _ in members if name not in parameters_of(found)]  # type: ignore[arg-type]
 
 
 def _arguments_for(found: type[Player], spec: Spec) -> dict[str, object]:
@@ -279,10 +289,12 @@ def _arguments_for(found: type[Player], spec: Spec) -> dict[str, object]:
     values: dict[str, object] = {}
     for key, text in spec.parameters.items():
         name = key.replace("-", "_")
-        if name not in known and not takes_any:
+        if name not in known and not takes_any and name not in _open_attributes(found):
             raise AdvgameError(f"{spec.target} has no parameter {key!r}. {suggest(key, known)}")
         if name in known and re.search(r"\b(str|Path)\b", str(known[name].annotation)):
             values[name] = text
+        elif name in known and isinstance(known[name].default, NumberRange):
+            values[name] = Fraction(1) * exact(text, name)  # As in a check, 1 / name is exact.
         else:
             values[name] = read_value(text)
 

@@ -15,7 +15,8 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from ..errors import AdvgameError, clip
-from ..util.objects import filled_slots, signature_of
+from ..util.numbers import NumberRange
+from ..util.objects import filled_slots, signature_of, slots_of
 from ..util.values import Request
 from .coins import Coins
 from .problem import SHARE_PROBLEMS, Foul, backend_of
@@ -347,6 +348,28 @@ def parameter_values(player: Player) -> dict[str, object]:
     return {name: getattr(player, name, None) for name in parameters_of(type(player))}  # type: ignore[arg-type]
 
 
+@lru_cache(maxsize=256)
+def _open_in_class(kind: type) -> dict[str, Any]:
+    members = {name: value for base in reversed(kind.__mro__) for name, value in vars(base).items()}
+    return {name: value for name, value in members.items() if isinstance(value, NumberRange)}
+
+
+def open_parameters(thing: object) -> dict[str, Any]:
+    """The attributes of a player or a problem that are ranges of real numbers."""
+    attributes = {**_open_in_class(type(thing)), **vars(thing)}  # type: ignore[arg-type]
+    if slots_of(type(thing)):
+        attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
+    return {name: value for name, value in attributes.items() if isinstance(value, NumberRange)}
+
+
+def refuse_open_parameters(thing: object) -> None:
+    for name, span in open_parameters(thing).items():
+        raise AdvgameError(
+            f"the parameter {name} of {type(thing).__name__} is {span}, and a game needs one number. "
+            "Give it a value; only verify, worst and forces cover all values"
+        )
+
+
 def name_of(player: Player) -> str:
     """The text that the player was loaded from, or else its class and simple parameters."""
     label = label_of(player)
@@ -356,9 +379,10 @@ def name_of(player: Player) -> str:
     shown = []
     for name, parameter in parameters_of(type(player)).items():  # type: ignore[arg-type]
         value = getattr(player, name, None)
+        default = None if isinstance(parameter.default, NumberRange) else parameter.default
         if isinstance(value, Player):
             text = name_of(value)
-        elif type(value) in _ATOMS and value not in (None, parameter.default):
+        elif type(value) in _ATOMS and value not in (None, default):
             text = f"{value}"
         else:
             continue

@@ -27,7 +27,18 @@ from ..workers.ownership import is_ours
 from .naming import ARGUMENTS, arguments_in_words, name_with_settings
 
 # Each kind of problem is a folder, whose module of this name has a ``ProblemKind`` called KIND.
-KINDS = {"conflict": "advgame.conflict.catalogue", "online": "advgame.online.catalogue"}
+KINDS = {
+    "conflict": "advgame.conflict.catalogue",
+    "online": "advgame.online.catalogue",
+    "real": "advgame.real.catalogue",
+}
+# The real kind has no class of its own. It takes over wherever a problem or a player holds a ``Real``.
+ON_REALS = {
+    "backend": "advgame.real.backend:backend_for",
+    "verify": "advgame.real.verdicts:verify",
+    "worst": "advgame.real.verdicts:worst_case",
+    "forces": "advgame.real.verdicts:forces",
+}
 
 BACKEND = "__advgame_backend__"
 SHARE_PROBLEMS = "share problems"  # as a key in the memo of ``copy.deepcopy``
@@ -142,6 +153,7 @@ class ProblemBackend(ABC):
     """
 
     is_builtin = False  # whether it is a problem of the framework
+    is_real = False  # whether it has a range of real numbers
     minimizes = False  # whether ALG and OPT are costs, so that a larger ratio is worse
     repeats = False  # whether a request may come twice
     predicts_requests = False  # whether a prediction is a set of requests, and not just any value
@@ -306,6 +318,10 @@ class ProblemBackend(ABC):
     @abstractmethod
     def answers_in(self, text: str) -> Sequence[Action]:
         """Read the second of those texts."""
+
+    def agrees_with(self, other: ProblemBackend, inputs: Sequence[Input]) -> bool:
+        """Whether two problems from one file are the same, as far as these inputs use them."""
+        return self.problem_to_data(inputs) == other.problem_to_data(inputs)
 
     def prepare_replay(self, answers: Sequence[Action], arrivals: Sequence[Any]) -> None:  # noqa: B027
         """A problem that was read from a file may need to know which game is about to be scored again."""

@@ -40,6 +40,7 @@ from types import (
 )
 from typing import Any, NamedTuple, TypeAlias
 
+from ..util.numbers import ExactReal
 from ..util.objects import filled_slots, slots_of
 from ..util.values import action_key
 from ..workers.ownership import is_advgames
@@ -233,6 +234,8 @@ class KeyMaker:
                 self._describers[kind] = functools.partial(_with_parts, plain.key, self.key)
                 return kind, self._describers[kind](thing)
 
+        if issubclass(kind, ExactReal):
+            return kind, thing
         if issubclass(kind, type):
             return self._class(thing)
         if issubclass(kind, ModuleType | logging.Logger):

@@ -70,10 +70,10 @@ class SavedProblem(OnlineProblem):
 
     @cached_property
     def __advgame_backend__(self) -> OnlineBackend:
-        return _SavedBackend(self)
+        return SavedBackend(self)
 
 
-class _SavedBackend(OnlineBackend):
+class SavedBackend(OnlineBackend):
     has_plain_states = True  # They only name the rows of a table.
 
     def describe(self) -> str:

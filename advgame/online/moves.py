@@ -17,7 +17,7 @@ from ..errors import LimitReached, clip, is_machinery
 from ..game.problem import BadProblem, backend_of
 from ..introspection.reachability import Reach
 from ..introspection.value_keys import NotPlain, StateKeys
-from ..util.numbers import Number, tidy
+from ..util.numbers import ExactReal, Number, tidy
 from ..util.values import Action, Request, action_key, is_hashable, order_key, shown, spelled
 
 State: TypeAlias = Any
@@ -41,13 +41,13 @@ def checked_moves(problem: Any, state: State, request: Request) -> dict[Hashable
             option = _option(move)
             key = action_key(option.action)
             if key in options:
-                raise _Flaw(f"yields the action {shown(option.action)} twice")
+                raise Flaw(f"yields the action {shown(option.action)} twice")
             options[key] = option
 
         if not options:
-            raise _Flaw("yields no move, but every request needs a legal answer in every state")
+            raise Flaw("yields no move, but every request needs a legal answer in every state")
         if len(options) > MAX_MOVES:
-            raise _Flaw(f"yields more than {MAX_MOVES:,} moves")
+            raise Flaw(f"yields more than {MAX_MOVES:,} moves")
     except (LimitReached, MemoryError):
         raise
     except Exception as error:
@@ -56,35 +56,35 @@ def checked_moves(problem: Any, state: State, request: Request) -> dict[Hashable
     return options
 
 
-class _Flaw(Exception):
+class Flaw(Exception):
     """What is wrong with a result of the problem's code. Whoever catches it knows the call."""
 
 
 def _option(move: Any) -> Option:
     if not isinstance(move, tuple | list) or len(move) != len(Option._fields):
-        raise _Flaw(f"yields {shown(move)}, and not (action, next_state, amount)")
+        raise Flaw(f"yields {shown(move)}, and not (action, next_state, amount)")
 
     action, state, amount = move
     if not is_hashable(action):
-        raise _Flaw(f"yields the unhashable action {shown(action)}; use a tuple or a frozenset")
+        raise Flaw(f"yields the unhashable action {shown(action)}; use a tuple or a frozenset")
     if not is_hashable(state):
-        raise _Flaw(f"yields the unhashable state {shown(state)}; use a tuple or a frozenset")
-    return Option(action, state, _exact(amount, "yields the amount"))
+        raise Flaw(f"yields the unhashable state {shown(state)}; use a tuple or a frozenset")
+    return Option(action, state, exact_amount(amount))
 
 
-def _exact(value: object, verb: str) -> Number:
+def exact_amount(value: Any, verb: str = "yields the amount") -> Number:
     """A float is refused and never rounded, since a verdict on the rounded problem would be about another."""
-    if type(value) is int:
-        return value
+    if type(value) is int or isinstance(value, ExactReal):
+        return value  # type: ignore[return-value]
     if isinstance(value, numbers.Rational):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
-    raise _Flaw(f"{verb} {shown(value)}, which is a {type(value).__name__}; use an int or a Fraction")
+    raise Flaw(f"{verb} {shown(value)}, which is a {type(value).__name__}; use an int or a Fraction")
 
 
 def exact_result(problem: Any, method: str, *arguments: object) -> Number:
     """Call a method of the problem that must return an exact number."""
     try:
-        return _exact(getattr(problem, method)(*arguments), "returns")
+        return exact_amount(getattr(problem, method)(*arguments), "returns")
     except (LimitReached, MemoryError):
         raise
     except Exception as error:
@@ -92,7 +92,7 @@ def exact_result(problem: Any, method: str, *arguments: object) -> Number:
 
 
 @contextmanager
-def blaming(problem: Any, where: str) -> Iterator[None]:
+def blaming(problem: Any, where: object) -> Iterator[None]:
     """Report an exception in the problem's own code as a fault of the problem."""
     try:
         yield
@@ -102,12 +102,12 @@ def blaming(problem: Any, where: str) -> Iterator[None]:
         raise _fault(problem, where, error) from error
 
 
-def _fault(problem: Any, where: str, error: Exception) -> BadProblem:
+def _fault(problem: Any, where: object, error: Exception) -> BadProblem:
     if isinstance(error, BadProblem):
         return BadProblem(str(error))
 
     what = str(error)
-    if not isinstance(error, _Flaw):
+    if not isinstance(error, Flaw):
         what = f"raised {type(error).__name__}: {clip(str(error), 300)}"
         frames = traceback.extract_tb(error.__traceback__)
         own = [frame for frame in frames if not is_machinery(frame.filename) and frame.name != "__exit__"]

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import AdvgameError, NotApplicable
-from ..game.problem import AnyProblem, backend_of, conflict_only, in_one_moment, problem_named
+from ..game.problem import ON_REALS, AnyProblem, backend_of, conflict_only, in_one_moment, problem_named
 from ..util.numbers import Number
 from ..util.values import Request
 from .backend import OnlineBackend
@@ -137,4 +138,5 @@ class OnlineProblem(AnyProblem):
 
     @cached_property
     def __advgame_backend__(self) -> OnlineBackend:
-        return OnlineBackend(self)
+        backend: OnlineBackend = pkgutil.resolve_name(ON_REALS["backend"])(self)
+        return backend

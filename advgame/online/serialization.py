@@ -36,7 +36,7 @@ def whole_problem_to_data(
         layer = [state for state in _successors(table, layer, backend.requests) if state not in seen]
         seen.update(layer)
         depth += 1
-    return _table_to_data(problem, table.rows, inputs)
+    return table_to_data(problem, table.rows, inputs)
 
 
 def played_problem_to_data(
@@ -57,8 +57,8 @@ def played_problem_to_data(
         if actions is None:
             raise
         rows = rows_of_one_game(backend, requests, actions)
-        return {**_table_to_data(problem, rows, inputs), "opt": plain(backend.opt(requests))}
-    return _table_to_data(problem, table.rows, inputs)
+        return {**table_to_data(problem, rows, inputs), "opt": plain(backend.opt(requests))}
+    return table_to_data(problem, table.rows, inputs)
 
 
 def _successors(table: MoveTable, states: Iterable[State], requests: Sequence[Request]) -> list[State]:
@@ -81,7 +81,7 @@ def rows_of_one_game(backend: Any, requests: Sequence[Request], actions: Sequenc
     return {place: list(row.values()) for place, row in rows.items()}
 
 
-def _table_to_data(problem: Any, rows: Rows, inputs: Iterable[Input]) -> dict[str, Any]:
+def table_to_data(problem: Any, rows: Rows, inputs: Iterable[Input]) -> dict[str, Any]:
     backend = backend_of(problem)
     states = {backend.initial: 0}
     requests: dict[Request, int] = {}

@@ -9,6 +9,7 @@ import math
 import signal
 import time
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ..errors import LimitReached
 from ..util.numbers import Number, tidy
@@ -117,6 +118,34 @@ class Formula:
         return "\n".join([*self.lines, "(check-sat)", ""])
 
 
+def is_satisfiable(solver: Any, seconds: float) -> bool:
+    """Sat or unsat. Anything else raises, so that it cannot be mistaken for either."""
+    import z3
+
+    milliseconds = max(1, int(min(seconds, _MAX_SECONDS) * 1000))
+    solver.set("timeout", milliseconds)
+
+    began = time.monotonic()
+    try:
+        answer = solver.check()
+    finally:
+        # Z3 puts Python's handler of Ctrl-C back in a way that lets a blocking read go on.
+        if hasattr(signal, "siginterrupt"):
+            signal.siginterrupt(signal.SIGINT, True)
+    if answer == z3.sat:
+        return True
+    if answer == z3.unsat:
+        return False
+
+    # Z3 swallows Ctrl-C. Some solvers then say "canceled", as they do at the time limit, so only the
+    # clock tells the two apart. Its timer may be slightly ahead of ours.
+    reason = solver.reason_unknown()
+    stopped_early = time.monotonic() - began < milliseconds / 1000 - _TIMER_SLACK
+    if "interrupted" in reason or ("canceled" in reason and stopped_early):
+        raise KeyboardInterrupt
+    raise NoAnswer(f"Z3 gave up ({reason})")
+
+
 class Session:
     """A solver for a formula that may grow between questions. Answers do not depend on earlier sessions."""
 
@@ -136,29 +165,10 @@ class Session:
         """Sat or unsat. Anything else raises, so that it cannot be mistaken for either."""
         self._solver.from_string("\n".join(self._formula.lines[self._lines_read :]))
         self._lines_read = len(self._formula.lines)
-        milliseconds = max(1, int(min(seconds, _MAX_SECONDS) * 1000))
-        self._solver.set("timeout", milliseconds)
-
-        began = time.monotonic()
-        try:
-            answer = self._solver.check()
-        finally:
-            # Z3 puts Python's handler of Ctrl-C back in a way that lets a blocking read go on.
-            if hasattr(signal, "siginterrupt"):
-                signal.siginterrupt(signal.SIGINT, True)
-        if answer == self._z3.sat:
-            self._model = self._solver.model()
-            return True
-        if answer == self._z3.unsat:
+        if not is_satisfiable(self._solver, seconds):
             return False
-
-        # Z3 swallows Ctrl-C. Some solvers then say "canceled", as they do at the time limit, so only the
-        # clock tells the two apart. Its timer may be slightly ahead of ours.
-        reason = self._solver.reason_unknown()
-        stopped_early = time.monotonic() - began < milliseconds / 1000 - _TIMER_SLACK
-        if "interrupted" in reason or ("canceled" in reason and stopped_early):
-            raise KeyboardInterrupt
-        raise NoAnswer(f"Z3 gave up ({reason})")
+        self._model = self._solver.model()
+        return True
 
     def true(self, term: str) -> bool:
         """The value of a constant, a variable or a negated one, in the last model."""

@@ -17,10 +17,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import pkgutil
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from inspect import getattr_static
 from typing import Any, NamedTuple, Self, TypeVar
 
 import attrs
@@ -34,8 +36,8 @@ from ..claims.verdict import REFUTED, UNKNOWN, Verdict, verdict_of
 from ..errors import LimitReached, Untrustworthy
 from ..game.loading import AdversaryLike, AlgorithmLike, as_player, load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike
-from ..game.players import Adversary, Algorithm, name_of, parameter_values
-from ..game.problem import MOMENT, backend_of
+from ..game.players import Adversary, Algorithm, name_of, open_parameters, parameter_values
+from ..game.problem import MOMENT, ON_REALS, AnyProblem, backend_of
 from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
 from ..introspection.trust import Trust
@@ -104,12 +106,15 @@ class Run:
         error: MeasureLike = None,
         claim: str | None = None,
         least: str | None = None,
+        for_all: Any = None,
     ) -> None:
         self.pool = DeadlinePool(timeout, workers, progress)
         self.method = method
         self.problem = problem
         self.subject_words = subject
         self.claim_text = claim
+        self.least = least
+        self.for_all = for_all
         self.samples: Iterable[object] = ()
         self.randomized = False
         self.finished: Callable[[], Coverage] = lambda: NOTHING
@@ -117,7 +122,6 @@ class Run:
         self._given_player = algorithm if adversary is None else adversary
         self._role: Any = Algorithm if adversary is None else Adversary
         self._error = error
-        self._least = least
         self._exits = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
@@ -151,7 +155,7 @@ class Run:
     def claim(self) -> Claim:
         """A search for a constant puts the claim here that it is trying."""
         parameters = {} if self.player is None else parameter_values(self.player)
-        return Claim(self.claim_text, parameters, free=self._least)  # type: ignore[arg-type]
+        return Claim(self.claim_text, parameters, free=self.least)  # type: ignore[arg-type]
 
     @property
     def subject(self) -> str:
@@ -160,6 +164,14 @@ class Run:
         if "player" in vars(self):
             return name_of(self.player)
         return str(getattr(self._given_player, "__name__", self._given_player))
+
+    def search_on_reals(self, name: str) -> Any:
+        """The search of this name if the check is real, and else None. It is, if anything holds a ``Real``."""
+        problem = getattr_static(self.player, "problem", None) if self._role is Adversary else self.problem
+        is_real = isinstance(problem, AnyProblem) and backend_of(problem).is_real
+        if is_real or self.for_all or open_parameters(self.player):
+            return pkgutil.resolve_name(ON_REALS[name])
+        return None
 
     # The guards
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ..errors import AdvgameError, clip
 from .files import PathLike, read_text, write_text
+from .numbers import ExactReal
 
 MAX_DOCUMENT_BYTES = 512 * 2**20
 
@@ -27,6 +28,8 @@ def plain(value: object) -> Any:
     """An exact number for JSON: an integer, or a string such as "2/3"."""
     if not isinstance(value, Fraction):
         return value
+    if isinstance(value, ExactReal):
+        return str(value)
     if value.denominator == 1:
         return value.numerator
     # The digits come from Decimal, since str() refuses very long integers.

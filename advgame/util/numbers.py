@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import pkgutil
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -16,14 +17,29 @@ Number: TypeAlias = int | Fraction
 _NUMERAL = re.compile(r"[+-]?(\d{1,200}/\d{1,200}|(\d{1,200}\.?\d{0,200}|\.\d{1,200})([eE][+-]?\d{1,3})?)")
 
 
+class ExactReal:
+    """Marks a ``Fraction`` that has no numerator: an irrational number, or an unknown one in a check."""
+
+    __slots__ = ()
+
+
+class NumberRange:
+    """Marks a range of real numbers, which stands for any one of them."""
+
+
 def tidy(value: Number) -> Number:
     """An ``int`` if the value is whole, else the ``Fraction``."""
-    return value.numerator if value.denominator == 1 else value
+    return value if isinstance(value, ExactReal) or value.denominator != 1 else value.numerator
+
+
+def divided(top: Number, bottom: Number) -> Fraction:
+    """``top / bottom``, which is exact also for two integers."""
+    return Fraction(top, bottom) if type(top) is int and type(bottom) is int else Fraction(1) * top / bottom
 
 
 def quotient(top: Number, bottom: Number) -> Number | None:
     """``top / bottom`` exactly, or ``None`` where ``bottom`` is 0."""
-    return tidy(Fraction(top, bottom)) if bottom else None
+    return tidy(divided(top, bottom)) if bottom else None
 
 
 def exact(value: object, name: str, low: Number | None = None, high: Number | None = None) -> Number:
@@ -85,6 +101,8 @@ def _convert(value: object) -> Number | None:
         return value
     if isinstance(value, bool):
         return None
+    if isinstance(value, ExactReal):
+        return value  # type: ignore[return-value]
     if isinstance(value, numbers.Rational):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Real):
@@ -105,6 +123,9 @@ def _from_float(real: float) -> Number | None:
 
 
 def _from_text(text: str) -> Number | None:
+    if "sqrt(" in text or text.startswith("root("):
+        irrational: Number | None = pkgutil.resolve_name("advgame.real.algebraic:from_text")(text)
+        return None if irrational is None else tidy(irrational)
     # The pattern limits digits and exponents, since Fraction would work on 1e999999999 for minutes.
     if not _NUMERAL.fullmatch(text):
         return None

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 
 from ..errors import AdvgameError, clip
 from .documents import plain
-from .numbers import exact
+from .numbers import ExactReal, exact
 
 Request: TypeAlias = Any
 Action: TypeAlias = Any
@@ -100,6 +100,8 @@ def value_to_data(value: Any) -> Any:
     """A state, request, action, hint or prediction as JSON. Equal sets give equal data."""
     if value is None or type(value) is int or isinstance(value, bool | str):
         return value
+    if isinstance(value, ExactReal):
+        return {"irrational": str(value)}
     if isinstance(value, numbers.Rational):
         number = plain(Fraction(int(value.numerator), int(value.denominator)))
         return {"fraction": number} if isinstance(number, str) else number
@@ -124,8 +126,8 @@ def value_from_data(data: Any) -> Any:
         return data
 
     [(kind, content)] = data.items()
-    if kind == "fraction":
-        return exact(content, "a fraction")
+    if kind in ("fraction", "irrational"):
+        return exact(content, f"the {kind}")
     if kind == "float":
         return float(content)
     if kind == "object":

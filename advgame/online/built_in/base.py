@@ -43,7 +43,7 @@ class NamedProblem(OnlineProblem):
     def __repr__(self) -> str:
         size, settings = words_of(self)
         keywords = "".join(f", {key}={value!r}" for key, value in settings.items())
-        return f"OnlineProblem.named({self.kind!r}, {size}{keywords})"
+        return f"OnlineProblem.named({self.kind!r}, {size!r}{keywords})"
 
     @cached_property
     def __advgame_backend__(self) -> OnlineBackend:

@@ -1,0 +1,170 @@
+"""The real parameters of a player and a problem, and copies of both in which they have values."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..errors import AdvgameError, suggest
+from ..game.loading import Spec
+from ..game.players import SEAT, Adversary, label_of, open_parameters, parameters_of, set_label
+from ..game.problem import BACKEND, SHARE_PROBLEMS, AnyProblem, backend_of
+from ..util.objects import filled_slots
+from ..util.values import spelled
+from .backend import RealBackend
+from .ranges import Real, range_words
+
+Values = Mapping[str, Any]
+
+
+class _Holder:
+    """A player or a problem, with the name of the parameter that each of some attributes stands for."""
+
+    def __init__(self, template: Any, for_all: Mapping[str, Real]) -> None:
+        self.template = template
+        self.ranges: dict[str, Any] = open_parameters(template)
+        arguments = parameters_of(type(template))  # type: ignore[arg-type]
+
+        # The constructor may have computed other things from a number, so it must run again for each value.
+        self._is_rebuilt = False
+        for name, span in for_all.items():
+            if name in self.ranges or name in arguments:
+                self._is_rebuilt |= name not in self.ranges
+                self.ranges[name] = span
+        self.names = {attribute: attribute for attribute in self.ranges}
+        self._arguments = {name: getattr(template, name) for name in arguments if hasattr(template, name)}
+        self._is_argument = arguments.keys()
+        if self._is_rebuilt:
+            self._refuse_other_than_rebuilt()
+
+    def _refuse_other_than_rebuilt(self) -> None:
+        kind = type(self.template)
+        try:
+            is_same = _description(kind(**self._arguments)) == _description(self.template)
+        except Exception:
+            is_same = False
+        if not is_same:
+            raise AdvgameError(
+                f"for_all must construct {kind.__name__} anew, but its attributes do not show how. Keep each "
+                "argument in an attribute of the same name, or pass a Real to the constructor"
+            )
+
+    def bound(self, values: Values) -> Any:
+        given = {attribute: values[name] for attribute, name in self.names.items()}
+        source = self.template
+        # A Real may also have been stored deeper, as in a tuple, or as the end of a range.
+        memo: dict[Any, Any] = {id(span): given[name] for name, span in open_parameters(source).items()}
+        if self._is_rebuilt:
+            passed = {name: given.pop(name) for name in list(given) if name in self._is_argument}
+            source = type(source)(**(self._arguments | passed))
+
+        twin = object.__new__(type(source))
+        memo |= {id(source): twin, SHARE_PROBLEMS: True}
+        for name, value in vars(source).items():
+            if name not in (SEAT, BACKEND):
+                vars(twin)[name] = copy.deepcopy(value, memo)
+        for slot, value in filled_slots(source):
+            slot.__set__(twin, copy.deepcopy(value, memo))
+        for name, value in given.items():
+            object.__setattr__(twin, name, value)
+        return twin
+
+
+def _description(thing: Any) -> object:
+    """Equal for two objects that hold the same. Players and problems inside them have no ``==``."""
+    if isinstance(thing, tuple | list):
+        return [_description(part) for part in thing]
+    if type(thing).__eq__ is not object.__eq__ and not isinstance(thing, AnyProblem):
+        return repr(thing) if isinstance(thing, Real) else thing
+    attributes = {**getattr(thing, "__dict__", {}), **{slot.__name__: x for slot, x in filled_slots(thing)}}
+    own = {name: _description(value) for name, value in attributes.items() if not name.startswith("__")}
+    return type(thing), getattr(thing, "__code__", None), own
+
+
+class Parameters:
+    """Each attribute that is a ``Real``, or that ``for_all`` names, is one number for a whole game.
+
+    A player and a problem share a parameter only if both have the same ``Real`` under the same name. Any
+    other two vary independently, which covers more games and never fewer.
+    """
+
+    def __init__(self, player: Any, problem: Any, for_all: Mapping[str, Real]) -> None:
+        self._player = _Holder(player, for_all)
+        self._problem = None if problem is None else _Holder(problem, for_all)
+
+        self.ranges: dict[str, Real] = {}
+        if self._problem is not None:
+            for name, span in self._problem.ranges.items():
+                if self._player.ranges.get(name, span) is not span:
+                    self._problem.names[name] = f"problem.{name}"
+                self.ranges[self._problem.names[name]] = span
+        self.ranges |= self._player.ranges
+
+        holders = [thing for thing in (player, problem) if thing is not None]
+        for name in for_all.keys() - self.ranges.keys():
+            known = {
+                key for thing in holders for key in (*parameters_of(type(thing)), *open_parameters(thing))
+            }  # type: ignore[arg-type]
+            raise AdvgameError(
+                f"for_all names {name!r}, which is neither a parameter of a constructor nor an attribute that "
+                f"is a Real. {suggest(name, known)}"
+            )
+
+        # The end of a range may be another parameter.
+        self._names = {id(span): name for name, span in self.ranges.items()}
+        for holder in filter(None, (self._player, self._problem)):
+            self._names |= {id(x): holder.names[name] for name, x in open_parameters(holder.template).items()}
+
+    @property
+    def changes_problem(self) -> bool:
+        return self._problem is not None and bool(self._problem.ranges)
+
+    def spelled(self, end: Any) -> str:
+        return self._names.get(id(end)) or spelled(end)
+
+    def words(self) -> list[str]:
+        return [range_words(name, span, self.spelled) for name, span in self.ranges.items()]
+
+    def values(self, pick: Callable[[Real, str], Any]) -> Values:
+        """A value for each parameter, which ``pick`` takes from its range."""
+        values: dict[str, Any] = {}
+
+        def value_of(name: str) -> Any:
+            if name not in values:
+                ends = self.ranges[name].ends.items()
+                known = {key: value_of(self._names[id(x)]) if id(x) in self._names else x for key, x in ends}
+                values[name] = pick(Real(**known), name)
+            return values[name]
+
+        return {name: value_of(name) for name in self.ranges}
+
+    def bind(self, values: Values) -> tuple[Any, Any]:
+        """The player and the problem with these values. An adversary's problem is its attribute."""
+        player = self._player.bound(values) if self._player.ranges else self._player.template
+        if self._problem is None:
+            return player, None
+
+        problem = self._problem.template
+        if isinstance(player, Adversary) and player.problem is not problem:
+            if not self.changes_problem or not open_parameters(player.problem):
+                return player, player.problem  # Its constructor has made another.
+            problem = _Holder(player.problem, {}).bound(values)
+        elif self.changes_problem or not backend_of(problem).is_real:
+            problem = self._problem.bound(values)
+        if not backend_of(problem).is_real and not backend_of(problem).is_builtin:
+            vars(problem)[BACKEND] = RealBackend(problem)
+
+        if isinstance(player, Adversary) and player.problem is not problem:
+            player = self._player.bound(values)
+            vars(player)["problem"] = problem
+        return player, problem
+
+    def labelled(self, player: Any, values: Values) -> Any:
+        """A bound player that was given by a text gets the text that makes it again."""
+        label = label_of(self._player.template)
+        if label and self._player.ranges:
+            spec = Spec.parse(label)
+            own = {attribute: spelled(values[name]) for attribute, name in self._player.names.items()}
+            set_label(player, str(Spec(spec.target, {**spec.parameters, **own})))
+        return player
