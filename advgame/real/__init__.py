@@ -1,1 +1,1 @@
-"""Problems with real requests, actions or parameters. Plain Python runs on symbolic numbers, and Z3 decides."""
+"""Real requests, actions and parameters. Plain Python runs on symbolic numbers, and Z3 decides."""

@@ -1,4 +1,4 @@
-"""The framework's side of an ``OnlineProblem`` that has a ``Real``. It serves known and symbolic numbers alike."""
+"""The framework's side of an ``OnlineProblem`` that has a ``Real``, for known and symbolic numbers."""
 
 from __future__ import annotations
 
@@ -274,7 +274,7 @@ _naming_real: weakref.WeakKeyDictionary[type, dict[str, bool]] = weakref.WeakKey
 
 
 def _names_real(kind: type, method: str) -> bool:
-    """Whether a method names ``Real`` or holds one, itself or through the functions and members that it names."""
+    """Whether a method reaches ``Real`` or one of its ranges, through any functions and members."""
     known = _naming_real.setdefault(kind, {})
     if method not in known:
         known[method] = False

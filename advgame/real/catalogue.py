@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -13,7 +13,7 @@ import attrs
 from ..errors import AdvgameError
 from ..game.problem import Input, ProblemBackend, ProblemKind, in_one_moment
 from ..online.backend import OnlineBackend
-from ..online.built_in.base import READ, NamedBackend, NamedProblem, family_of_class, read_named, within
+from ..online.built_in.base import NamedBackend, NamedProblem, family_of_class, read_named, within
 from ..online.catalogue import SavedBackend, SavedProblem
 from ..online.problem import OnlineProblem
 from ..util.documents import plain
@@ -24,19 +24,15 @@ from .ranges import Real
 Interval = tuple[Any, Any, Any]  # its start, its end and its weight
 
 
-def _above(value: object, name: str, low: int) -> Any:
-    if isinstance(value, Real):
-        return value
-    number = exact(value, name)
-    if number <= low:
-        raise AdvgameError(f"{name} must be more than {low}, not {number}")
-    return Fraction(1) * number
+def _above(name: str, low: int) -> Callable[[Any], Any]:
+    """A size is checked on every construction, so that ``for_all`` cannot leave the problem's range."""
 
+    def read(value: Any) -> Any:
+        if not isinstance(value, Real) and exact(value, name) <= low:
+            raise AdvgameError(f"{name} must be more than {low}, not {value}")
+        return value if isinstance(value, Real) else Fraction(1) * exact(value, name)
 
-def _real_field(name: str, low: int) -> Any:
-    """It is checked on every construction, so that ``for_all`` cannot leave the problem's range."""
-    read = partial(_above, name=name, low=low)
-    return attrs.field(converter=read, metadata={READ: read})
+    return read
 
 
 class _NamedRealBackend(NamedBackend, RealBackend):
@@ -91,7 +87,7 @@ class BinPacking(NamedRealProblem):
     form = "bin-packing:C"
     initial = ()
 
-    capacity: Any = _real_field("C in bin-packing:C", 0)
+    capacity: Any = attrs.field(converter=_above("C in bin-packing:C", 0))
 
     def requests(self) -> Iterable[Real]:
         return [Real(above=0, at_most=self.capacity)]
@@ -115,7 +111,7 @@ class OneMaxSearch(NamedRealProblem):
     goal = "max"
     initial = "new"
 
-    theta: Any = _real_field("THETA in one-max:THETA", 1)
+    theta: Any = attrs.field(converter=_above("THETA in one-max:THETA", 1))
 
     def requests(self) -> Iterable[Real]:
         return [Real(at_least=1, at_most=self.theta)]
@@ -144,7 +140,7 @@ class ContinuousSki(NamedRealProblem):
     kind = "continuous-ski"
     form = "continuous-ski:B"
 
-    b: Any = _real_field("B in continuous-ski:B", 0)
+    b: Any = attrs.field(converter=_above("B in continuous-ski:B", 0))
 
     def requests(self) -> Iterable[Real]:
         return [Real(above=0)]

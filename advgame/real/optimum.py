@@ -118,7 +118,7 @@ def _too_large(problem: Any) -> LimitReached:
 
 
 class BestPlay(NamedTuple):
-    """OPT, with the place of each of its moves among those of ``moves``. With real actions these are unknown."""
+    """OPT, with the place of each of its moves among those of ``moves``. Real actions have none."""
 
     total: Any
     places: tuple[int, ...] | None

@@ -107,8 +107,8 @@ class Parameters:
                 key for thing in holders for key in (*parameters_of(type(thing)), *open_parameters(thing))
             }  # type: ignore[arg-type]
             raise AdvgameError(
-                f"for_all names {name!r}, which is neither a parameter of a constructor nor an attribute that "
-                f"is a Real. {suggest(name, known)}"
+                f"for_all names {name!r}, which is neither a parameter of a constructor nor an attribute "
+                f"that is a Real. {suggest(name, known)}"
             )
 
         # The end of a range may be another parameter.

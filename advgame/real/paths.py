@@ -13,7 +13,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
 from ..errors import AdvgameError, diverged, is_machinery
-from ..workers.ownership import is_built_in_player, is_users_file
+from ..workers.ownership import is_users_file
+from ..workers.watchdog import HOOKS
 from .algebraic import Inexact
 from .ranges import Real, mapped
 from .symbolic import Symbolic, has_signs, number_of, value_in
@@ -198,16 +199,10 @@ class Path:
             file = frame.f_code.co_filename
             if not past_names and frame.f_code.co_name == "arguments_in_words" and is_machinery(file):
                 break
-            module = str(frame.f_globals.get("__name__"))
             is_generated = frame.f_code.co_name.startswith("__") and file.startswith("<")
-            is_users = is_users_file(file) and not is_machinery(file) and not is_generated
-            if (
-                is_users
-                or is_built_in_player(module)
-                or frame.f_code.co_name in ("decide", "start", "attack")
-            ):
-                if not is_machinery(file):
-                    return f"{file}, line {frame.f_lineno}"
+            is_users = frame.f_code.co_name in HOOKS or (is_users_file(file) and not is_generated)
+            if is_users and not is_machinery(file):
+                return f"{file}, line {frame.f_lineno}"
             frame = frame.f_back
         return ""
 

@@ -83,11 +83,15 @@ class Climb:
         return self._sign * Fraction(1) * alg / opt if opt else math.inf
 
     def _narrowed(self, low: Any) -> Peak:
-        """Bisect upwards from a score that some game has. If Z3 gives up, the bracket so far is the answer."""
+        """Bisect upwards from a score that some game has. If Z3 gives up, the answer is a bracket."""
         high: Any = math.inf
         tried = set()
+
+        def bracket() -> tuple[Any, Any]:
+            return low, high
+
         with self._region.space.hurried(_STEP_SECONDS):
-            for guess in self._guesses(lambda: (low, high)):
+            for guess in self._guesses(bracket):
                 if guess in tried or not low <= guess <= high:
                     continue
                 tried.add(guess)

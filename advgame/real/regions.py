@@ -33,7 +33,7 @@ class Wish(NamedTuple):
 
 @attrs.frozen
 class Region:
-    """The games that meet some facts. OPT in their ``values`` is the variable of ``optimum``, if that is given.
+    """The games that meet some facts. OPT in their ``values`` is the variable of ``optimum``, if any.
 
     Attributes:
         names: The variables of the path.

@@ -54,16 +54,8 @@ def _place(code: CodeType, step: dis.Instruction) -> str:
 def _places_that_see_classes(survey: Survey) -> Iterator[str]:
     for code, steps in _steps(survey):
         for at, step in enumerate(steps):
-            if step.opname in _LOADS and step.argval in _SHOWS_CLASS:
-                is_of_self = (
-                    len(steps) > at + 2 and _is_self(steps[at + 1]) and "CALL" in steps[at + 2].opname
-                )
-                if not is_of_self:
-                    yield _place(code, step)
-            elif isinstance(step.argval, str) and step.argval in _CLASS_MEMBERS:
-                is_variable = step.opcode in dis.hasfree or step.opcode in dis.haslocal
-                if not is_variable and not (_is_self(steps[at - 1]) and step.opname != "LOAD_CONST"):
-                    yield _place(code, step)
+            if _sees_class(steps, at):
+                yield _place(code, step)
 
     for name, thing in survey.things:
         if thing is builtins or any(thing is getattr(builtins, shown) for shown in _SHOWS_CLASS):
@@ -72,6 +64,16 @@ def _places_that_see_classes(survey: Survey) -> Iterator[str]:
     for name, atom in survey.atoms:
         if isinstance(atom, str) and atom in _CLASS_MEMBERS:
             yield f"through {name}"
+
+
+def _sees_class(steps: Sequence[dis.Instruction], at: int) -> bool:
+    """``type(self)`` and ``self.__class__`` are harmless."""
+    step = steps[at]
+    if step.opname in _LOADS and step.argval in _SHOWS_CLASS:
+        return not (len(steps) > at + 2 and _is_self(steps[at + 1]) and "CALL" in steps[at + 2].opname)
+    if step.opname == "LOAD_CONST":
+        return isinstance(step.argval, str) and step.argval in _CLASS_MEMBERS
+    return step.opcode in dis.hasname and step.argval in _CLASS_MEMBERS and not _is_self(steps[at - 1])
 
 
 def _is_self(step: dis.Instruction) -> bool:
@@ -98,7 +100,7 @@ def _sees_ints(survey: Survey) -> bool:
 
 
 def place_of_float(survey: Survey) -> str:
-    """Where the code spells a float, or else divides, for a float that is noticed only after it has returned."""
+    """Where the code spells a float, or else divides. A float may be noticed only after its return."""
     steps = [(code, step) for code, steps in _steps(survey) for step in steps]
     places = [_place(code, step) for code, step in steps if isinstance(step.argval, float)]
     places += [_place(code, step) for code, step in steps if step.argrepr in ("/", "/=")]

@@ -215,10 +215,10 @@ class RealSearch:
 
         moves = tuple(played.requests), tuple(played.actions), played.alg
         if (fault is None) != (path.error is None) or action_key(moves) != action_key(example[2:]):
-            self._monitor.check_all()
+            cause = f" ({path.error or fault})" if path.error or fault else ""
             raise Untrustworthy(
                 f"on the input {spelled(example.requests)}, the code plays differently with symbolic numbers "
-                f"than with their values{f' ({path.error or fault})' if path.error or fault else ''}. It must "
+                f"than with their values{cause}. It must "
                 "only compute with them and compare them, and keep no state outside self"
             )
         return example
@@ -248,14 +248,7 @@ class RealSearch:
     def _regions(self, path: Path, course: Course, claim: Claim | None) -> Iterator[Region]:
         """The games of a path, cut where the error takes another way."""
         backend: Any = backend_of(course.problem)
-        opt: Any = 0
-        optimum = None
-        if claim is None or not claim.variables.isdisjoint(("opt", "gamma")):
-            if is_symbolic(course.requests) or (course.parameters and self._has_varying_problem):
-                optimum = self._optimum(path, course)
-                opt = optimum.number
-            else:
-                opt = self._best(course.example(path.model), course.problem).total
+        opt, optimum = self._opt(path, course, claim)
 
         def region(facts: Sequence[Any], eta: Any) -> Region:
             values = Values(course.alg, opt, eta, m=0, n=len(course.requests))
@@ -282,7 +275,13 @@ class RealSearch:
                     continue
             yield region(facts, part.result)
 
-    def _optimum(self, path: Path, course: Course) -> Optimum:
+    def _opt(self, path: Path, course: Course, claim: Claim | None) -> tuple[Any, Optimum | None]:
+        """OPT as a number, or as the variable of an ``Optimum``."""
+        if claim is not None and claim.variables.isdisjoint(("opt", "gamma")):
+            return 0, None
+        if not is_symbolic(course.requests) and not (course.parameters and self._has_varying_problem):
+            return self._best(course.example(path.model), course.problem).total, None
+
         key = tuple(course.input_facts), self._keys.whole_key(tuple(course.requests))
         if self.scope.is_attack:
             key = (key, path.onward().script)  # type: ignore[assignment]
@@ -291,8 +290,7 @@ class RealSearch:
             optimum = Optimum(self._space, course.problem, course.requests, given, path.model, self._patches)
             optimum.is_listed = not self.scope.is_attack
             _remember(self._optima, key, optimum)
-        found: Optimum = self._optima[key]
-        return found
+        return self._optima[key].number, self._optima[key]
 
     def _best(self, example: Example, problem: Any = None) -> BestPlay:
         """OPT of a game in known numbers."""

@@ -1,4 +1,4 @@
-"""A number whose value is unknown. It does what a ``Fraction`` would do for each value, or else it refuses."""
+"""A number whose value is unknown. It does what a ``Fraction`` would do for each value, or it refuses."""
 
 from __future__ import annotations
 

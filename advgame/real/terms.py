@@ -230,7 +230,7 @@ class Space:
         return unknown(name)
 
     def square_root(self, square: Polynomial) -> Polynomial:
-        """The root of a polynomial. Where that is negative, the axiom leaves the root open, but for its sign."""
+        """The root of a polynomial. Where that is negative, the root is any number of at least 0."""
         text = smt(square)
         name = ("P" if constant_in(square) else "N") + _digest(f"sqrt {text}")
         axiom = f"(and (>= {name} 0.0) (or (< {text} 0.0) (= (* {name} {name}) {text})))"
@@ -329,7 +329,7 @@ class Space:
         return self.named(Fact(text, fact.needs - {OPTS_CHOICE} | marks))
 
     def closed(self, names: Iterable[str], fact: Fact) -> Fact:
-        """Like ``exists``, for all variables that the roots in the fact depend on. It takes in their axioms."""
+        """Like ``exists``, for all the variables that any roots depend on. It takes in their axioms."""
         axioms = [Fact(axiom) for axiom in sorted(fact.needs - _MARKS)]
         whole = Fact(all_of([fact, *axioms]).text, fact.needs & _MARKS)
         roots = [name for name in self._roots if any(name in axiom.text for axiom in axioms)]
@@ -391,7 +391,7 @@ class Space:
         return solver
 
     def _solve_afresh(self, texts: Sequence[str], needs: frozenset[str]) -> Any:
-        """No method is best on all nonlinear questions. They take turns, and the last to succeed goes first."""
+        """No method is best on all nonlinear questions. They take turns, the last winner first."""
         deadline = time.monotonic() + self.patience
         methods = self._methods
         if QUANTIFIED in needs:

@@ -166,7 +166,7 @@ class Run:
         return str(getattr(self._given_player, "__name__", self._given_player))
 
     def search_on_reals(self, name: str) -> Any:
-        """The search of this name if the check is real, and else None. It is, if anything holds a ``Real``."""
+        """The search of this name if the problem or the player holds a ``Real``, and else None."""
         problem = getattr_static(self.player, "problem", None) if self._role is Adversary else self.problem
         is_real = isinstance(problem, AnyProblem) and backend_of(problem).is_real
         if is_real or self.for_all or open_parameters(self.player):
