@@ -159,7 +159,7 @@ def best_play(problem: Any, requests: Sequence[Request], max_moves: int | None =
 
 def _best_with_real_actions(problem: Any, requests: Sequence[Request], max_moves: int | None) -> BestPlay:
     space = Space(OPT_SECONDS)
-    optimum = Optimum(space, problem, requests, [], {}, max_moves=max_moves)
+    optimum = OptFacts(space, problem, requests, [], {}, max_moves=max_moves)
     model = space.solve(optimum.definition(), [optimum.name])
     if model is None:
         raise optimum.only_an_infimum()
@@ -199,7 +199,7 @@ class _Node(NamedTuple):
     totals: dict[Hashable, _Total]
 
 
-class Optimum:
+class OptFacts:
     """OPT as a variable, for all inputs that the requests stand for where the ``given`` facts are true.
 
     The solver learns only what is true of OPT on all these inputs. So a question that has no model under

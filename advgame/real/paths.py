@@ -57,7 +57,7 @@ class Lead(NamedTuple):
     turns: int = 0
 
 
-class Step(NamedTuple):
+class Fork(NamedTuple):
     """One of ``options`` answers. A comparison has the answer 1 if its polynomial has one of its signs."""
 
     question: str
@@ -79,7 +79,7 @@ class Path:
         self.lead = lead
         self.given = given
         self.model: Any = None if lead.model is None else variables_in(lead.model)
-        self.steps: list[Step] = []
+        self.steps: list[Fork] = []
         self.result: Any = None
         self.error: Exception | None = None
         self.refusal: AdvgameError | None = None
@@ -128,13 +128,15 @@ class Path:
             answer = self.model is None or bool(sign_of(self.space.value(polynomial, self.model)) & signs)
         taken = signs if answer else ANY_SIGN ^ signs
         self._known[polynomial] = possible & taken
-        self.steps.append(Step(question, answer, 2, self.space.fact(polynomial, taken), (polynomial, signs)))
+        self.steps.append(
+            Fork(question, answer, 2, self.space.fact(polynomial, taken), (polynomial, signs))
+        )
         return bool(answer)
 
     def choose(self, question: str, options: int) -> int:
         """One of so many options. Each of the others gets a path too."""
         answer = self._scripted(f"{question} of {options}") or 0
-        self.steps.append(Step(f"{question} of {options}", answer, options))
+        self.steps.append(Fork(f"{question} of {options}", answer, options))
         return answer
 
     def _scripted(self, question: str) -> int | None:
@@ -165,13 +167,13 @@ class Path:
 
         if self._scripted(name) is None:
             self.model[name] = _inside(value_in(self.model, low), value_in(self.model, span.high))
-        self.steps.append(Step(name, 0, 1))
+        self.steps.append(Fork(name, 0, 1))
         for end, bound in span.ends.items():
             gap = number - bound
             fact = has_signs(gap, _END_SIGNS[end])
             self._scripted(fact.text)
             self._known[gap.quotient[0]] = _END_SIGNS[end]
-            self.steps.append(Step(fact.text, 0, 1, fact))
+            self.steps.append(Fork(fact.text, 0, 1, fact))
         return number
 
     def filled(self, shape: Any, label: str, *marks: str) -> Any:

@@ -15,7 +15,7 @@ from ..claims.expression import Values
 from ..errors import LimitReached
 from ..util.numbers import ExactReal
 from .games import Course, Example
-from .optimum import BestPlay, Optimum, impure
+from .optimum import BestPlay, OptFacts, impure
 from .paths import Lead, Path, every_path
 from .symbolic import has_signs, number_of
 from .terms import NEVER, ZERO, Fact, Model, Space, all_of, any_of, unknown, variables_in
@@ -45,7 +45,7 @@ class Region:
     facts: Sequence[Fact]
     names: Sequence[str]
     values: Values
-    optimum: Optimum | None
+    optimum: OptFacts | None
     best_play: Callable[[Example], BestPlay]
     patches: Mapping[str, Any]
 

@@ -21,7 +21,7 @@ from ..util.values import action_key, spelled
 from .algebraic import Inexact
 from .backend import is_symbolic
 from .games import Course, Example, RealScope, play_example, play_path
-from .optimum import BestPlay, Optimum, best_play
+from .optimum import BestPlay, OptFacts, best_play
 from .paths import EmptyRange, Lead, Path, every_path
 from .ranges import Real, has_range, range_words
 from .ratios import Climb, Peak
@@ -275,8 +275,8 @@ class RealSearch:
                     continue
             yield region(facts, part.result)
 
-    def _opt(self, path: Path, course: Course, claim: Claim | None) -> tuple[Any, Optimum | None]:
-        """OPT as a number, or as the variable of an ``Optimum``."""
+    def _opt(self, path: Path, course: Course, claim: Claim | None) -> tuple[Any, OptFacts | None]:
+        """OPT as a number, or as the variable of ``OptFacts``."""
         if claim is not None and claim.variables.isdisjoint(("opt", "gamma")):
             return 0, None
         if not is_symbolic(course.requests) and not (course.parameters and self._has_varying_problem):
@@ -287,7 +287,7 @@ class RealSearch:
             key = (key, path.onward().script)  # type: ignore[assignment]
         if key not in self._optima:
             given = course.input_facts
-            optimum = Optimum(self._space, course.problem, course.requests, given, path.model, self._patches)
+            optimum = OptFacts(self._space, course.problem, course.requests, given, path.model, self._patches)
             optimum.is_listed = not self.scope.is_attack
             _remember(self._optima, key, optimum)
         return self._optima[key].number, self._optima[key]
