@@ -7,10 +7,10 @@ import os
 import signal
 import traceback
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from types import FrameType
 
 from ..errors import LimitReached, is_machinery
+from ..util.reads import unobserved
 from . import system
 from .ownership import is_users_file
 
@@ -36,16 +36,13 @@ class _Watchdog:
         self._ticks = 0
 
     def tick(self, innermost: FrameType | None) -> None:
-        stack = [frame for frame, _ in traceback.walk_stack(innermost)]
-        entered = [
-            frame
-            for caller, frame in pairwise(reversed(stack))
-            if is_machinery(caller.f_code.co_filename) and _is_users(frame) and frame not in self._outside
-        ]
-        self._count([frame for frame in entered if frame.f_code.co_name in HOOKS])
+        """It interrupts anything, also an import or a write. So while all is well it opens no file."""
+        stack = [frame for frame, _ in traceback.walk_stack(innermost) if frame not in self._outside]
+        calls = [frame for frame in reversed(stack) if frame.f_code.co_name in HOOKS]
+        self._count([call for call in calls if _is_called_by_us(call) and _is_users(call)])
         if self._is_too_late is not None and (why := self._is_too_late()):
-            for frame in filter(_is_users, stack):
-                if frame not in self._outside:
+            with unobserved():
+                for frame in filter(_is_users, stack):
                     raise Stalled(f"{why}; {frame.f_code.co_name} was at {_place(frame)}")
 
     def _count(self, calls: list[FrameType]) -> None:
@@ -60,6 +57,10 @@ class _Watchdog:
         if self._ticks >= self._seconds:
             name = calls[0].f_code.co_name
             raise Stalled(f"{name}() did not return within {self._ticks} s; it was at {_place(calls[0])}")
+
+
+def _is_called_by_us(frame: FrameType) -> bool:
+    return frame.f_back is not None and is_machinery(frame.f_back.f_code.co_filename)
 
 
 def _is_users(frame: FrameType) -> bool:
