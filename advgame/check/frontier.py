@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import accumulate, chain
 from typing import Any, NamedTuple
 
 import attrs
@@ -13,6 +14,7 @@ from ..display import Displayed
 from ..errors import AdvgameError, LimitReached
 from ..game.engine import Match, all_games, seeded_coins
 from ..game.loading import AdversaryLike, AlgorithmLike
+from ..game.players import Adversary
 from ..game.problem import AnyProblem, backend_of, search_for
 from ..game.record import Game
 from ..game.transcript import Scripted
@@ -31,6 +33,32 @@ class Point(NamedTuple):
 
     robustness: Number
     consistency: Number | None
+
+
+class HardInputs(Adversary):
+    """Draws one input from a distribution, and sends it without looking at the algorithm."""
+
+    def __init__(self, problem: AnyProblem, prediction: Any, inputs: Mapping[Requests, Number]) -> None:
+        self.problem = problem
+        self.prediction = prediction
+        self.inputs = tuple(inputs)
+        self.before = tuple(accumulate(inputs.values(), initial=0))  # the probability of the earlier inputs
+
+    def attack(self) -> Requests:
+        # Each flip halves the candidates, since only a few flips in a row can be enumerated.
+        before = self.before
+        low = 0
+        high = len(self.inputs)
+        while high - low > 1:
+            middle = (low + high) // 2
+            if self.coins.flip(Fraction(before[middle] - before[low], before[high] - before[low])):
+                high = middle
+            else:
+                low = middle
+        return self.inputs[low]
+
+    def possible_requests(self) -> Iterable[Request]:
+        return dict.fromkeys(chain.from_iterable(self.inputs))
 
 
 @attrs.frozen
@@ -59,6 +87,18 @@ class Frontier(Displayed):
     _why_no_curve: str = attrs.field(default=NO_PREDICTION, repr=False, eq=False)
     coverage: Coverage | None = attrs.field(default=None, repr=False, eq=False)
     _timeout: float | None = attrs.field(default=DEFAULT_TIMEOUT, repr=False, eq=False)
+
+    @property
+    def adversary(self) -> Adversary | None:
+        """The oblivious adversary that plays the ``hard_inputs``, if there are any.
+
+        >>> from advgame import IntervalScheduling, forces
+        >>> forces(frontier(IntervalScheduling(2)).adversary, "ALG <= 2/3*OPT", randomized=True).status
+        'holds'
+        """
+        if not self.hard_inputs:
+            return None
+        return HardInputs(self._inputs.problem, self._inputs.any_prediction, self.hard_inputs)
 
     def consistency(self, robustness: Number | float) -> Number:
         """Return the best consistency of an algorithm that is this robust."""

@@ -124,7 +124,7 @@ class GameTreeWalker(Script):
             problem = problem_of(prediction)
             key = backend_of(problem).identity(), tuple(prediction)
             if key not in self._plans:
-                self._plans[key] = list(islice(_optimal_plans(prediction), MAX_OPTIONS + 1))
+                self._plans[key] = list(islice(optimal_plans(prediction), MAX_OPTIONS + 1))
             chosen = self.pick("plan", self._plans[key], _plan_words)
             # The list may come from an earlier game, which had its own copy of the problem.
             self._plan = Solution(problem, dict(entries_of(chosen)))
@@ -138,7 +138,7 @@ def _plan_words(plan: Solution) -> str:
     return "{" + ", ".join(words) + "}"
 
 
-def _optimal_plans(prediction: SortedView) -> Iterator[Solution]:
+def optimal_plans(prediction: SortedView) -> Iterator[Solution]:
     """Yield every optimal solution of the prediction, with every choice of routes."""
     problem = problem_of(prediction)
     backend = backend_of(problem)

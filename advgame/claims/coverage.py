@@ -11,6 +11,8 @@ from ..game.measures import Measure, eta, measure_name
 from ..game.problem import AnyProblem, backend_of
 from .claim import Claim
 
+SKIPPED_INPUTS = "inputs with OPT = 0 are not judged"
+
 
 @attrs.frozen
 class Games:
@@ -69,7 +71,7 @@ class Coverage:
             )
             games = games.limited("in expectation")
         if claim is not None and claim.needs_opt:
-            notes.append("inputs with OPT = 0 are not judged")
+            notes.append(SKIPPED_INPUTS)
         if claim is not None and claim.parameters:
             values = ", ".join(f"{name} = {value}" for name, value in claim.parameters.items())
             notes.append(f"in the claim, {values}")

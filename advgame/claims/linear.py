@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from ..errors import AdvgameError, clip
@@ -106,6 +109,12 @@ def _inequality(claim: Claim) -> Inequality:
     if is_strict and claim.free is not None:
         raise NotLinear(f"it is strict, so {claim.free} need not have a least value")
 
+    base, slope, factor = _forms(difference)
+    return Inequality(base, slope, is_strict, divides_by_constant=factor.free > 0)
+
+
+def _forms(difference: Polynomial) -> tuple[Form, Form, Monomial]:
+    """Multiply by all that divides. Return the base, the slope in the free constant, and that factor."""
     factor = Monomial(
         opt=-min([0, *(term.opt for term in difference)]),
         free=-min([0, *(term.free for term in difference)]),
@@ -116,7 +125,61 @@ def _inequality(claim: Claim) -> Inequality:
     slope = Form(*(tidy(difference.pop(term._replace(free=1), 0)) for term in terms))
     if difference:
         raise NotLinear("it is not linear")
-    return Inequality(base, slope, is_strict, divides_by_constant=factor.free > 0)
+    return base, slope, factor
+
+
+class Condition(NamedTuple):
+    """A form that must be at least 0, or more than 0 if it is strict."""
+
+    form: Form
+    is_strict: bool
+
+    def fails_from(self, alg: Number, opt: Number, eta: Number) -> int | None:
+        """The least p ≥ 1 for which p times these scores break the condition, if there is one.
+
+        >>> Condition(Form(alg=-1, constant=5), is_strict=False).fails_from(2, 0, 0)
+        3
+        """
+        once = self.form.of(alg, opt, eta)
+        if once < 0 or (once == 0 and self.is_strict):
+            return 1
+
+        step = self.form.without_constant().of(alg, opt, eta)
+        if step >= 0:
+            return None
+        zero = Fraction(self.form.constant) / -step
+        return math.ceil(zero) if self.is_strict else math.floor(zero) + 1
+
+
+def conditions_of(claim: Claim) -> list[Condition]:
+    """Read a conjunction of linear comparisons. They say the same as the claim wherever OPT is positive.
+
+    >>> [condition.form for condition in conditions_of(Claim("gamma == 1/2"))]
+    [Form(alg=0, opt=Fraction(-1, 2), eta=1, constant=0), Form(alg=0, opt=Fraction(1, 2), eta=-1, constant=0)]
+    """
+    conditions = []
+    for left, link, right in _comparisons(claim.root, negated=False):
+        if link == "!=":
+            raise NotLinear("it compares with !=")
+        form, _, _ = _forms(_difference(claim, left, link, right))
+        conditions.append(Condition(form, is_strict=link in ("<", ">")))
+        if link == "==":
+            conditions.append(Condition(Form().plus(-1, form), is_strict=False))
+    return conditions
+
+
+def _comparisons(node: Node, *, negated: bool) -> Iterator[tuple[Node, str, Node]]:
+    """The comparisons that must all be true."""
+    if node.kind is Kind.NOT:
+        yield from _comparisons(node.parts[0], negated=not negated)
+    elif node.kind is (Kind.OR if negated else Kind.AND):
+        for part in node.parts:
+            yield from _comparisons(part, negated=negated)
+    elif node.kind is Kind.COMPARE and not (negated and len(node.links) > 1):
+        for link, (left, right) in zip(node.links, pairwise(node.parts), strict=True):
+            yield left, _NEGATIONS[link] if negated else link, right
+    else:
+        raise NotLinear("it has alternatives")
 
 
 def multiplied_out(claim: Claim) -> tuple[Polynomial, str]:
@@ -130,10 +193,13 @@ def multiplied_out(claim: Claim) -> tuple[Polynomial, str]:
     if node.kind is not Kind.COMPARE or len(node.links) > 1:
         raise NotLinear("it is not a single comparison")
     link = _NEGATIONS[node.links[0]] if negated else node.links[0]
-    left, right = map(_Expander(claim).expand, node.parts)
-    if link in ("<", "<="):
-        return _sum(right, left, -1), link
-    return _sum(left, right, -1), link
+    left, right = node.parts
+    return _difference(claim, left, link, right), link
+
+
+def _difference(claim: Claim, left: Node, link: str, right: Node) -> Polynomial:
+    first, second = map(_Expander(claim).expand, (left, right))
+    return _sum(second, first, -1) if link in ("<", "<=") else _sum(first, second, -1)
 
 
 class _Expander:

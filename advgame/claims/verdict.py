@@ -10,6 +10,7 @@ import attrs
 
 from ..display import Displayed
 from ..errors import AdvgameError
+from ..game.engine import Expectation
 from ..game.players import Adversary, Algorithm
 from ..util.files import PathLike
 from ..util.numbers import Number
@@ -52,6 +53,8 @@ class Verdict(Displayed):
         tight: An instance that breaks the claim for every smaller value than ``least``.
         counterexample: An instance on which the algorithm breaks the claim.
         shortfall: By how much each copy of the counterexample misses, if ``prove`` can lay it side by side.
+        expected: Against randomized algorithms, the expected scores of the best one. They are for one copy.
+        copies: The least number of copies of the adversary on which the claim fails, if that was asked.
         certificate: The proof that ``prove`` found, or the potential function for inputs of any length.
         leaves: The ways for a game against the adversary to end.
         algorithm: An algorithm that ``solve`` found.
@@ -72,6 +75,8 @@ class Verdict(Displayed):
     tight: Counterexample | None = None
     counterexample: Counterexample | None = None
     shortfall: Number | None = None
+    expected: Expectation | None = None
+    copies: int | None = None
     certificate: Certificate | None = None
     leaves: tuple[Leaf, ...] = ()
     algorithm: Algorithm | None = None

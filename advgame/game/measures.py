@@ -164,6 +164,9 @@ MEASURES: dict[str, Measure] = {
     "normalized-hamming": normalized_hamming,
 }
 
+# On disjoint copies, each of these is the sum of its values on the copies.
+ADDITIVE_MEASURES: tuple[Measure, ...] = (eta, hamming, false_positives, false_negatives)
+
 
 def as_measure(error: MeasureLike) -> Measure:
     """The function behind an ``error=`` argument.

@@ -115,6 +115,7 @@ class OnlineBackend(ProblemBackend):
         "worst": "advgame.online.check.verdicts:worst_case",
         "solve": "advgame.online.solver.verdicts:OnlineSolver",
         "frontier": "advgame.online.solver.trade_offs:trade_off",
+        "best response": "advgame.online.solver.trade_offs:best_response",
         "forces": "advgame.online.check.verdicts:MovesReferee",
     }
 

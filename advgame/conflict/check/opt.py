@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from functools import partial
 from itertools import combinations
@@ -22,6 +23,7 @@ from ..problems.problem import Problem, check_problem
 from ..problems.z3_optimum import Z3Optimum
 
 MAX_EXHAUSTIVE = 16
+_PATIENCE = 500
 
 
 def certify_opt(
@@ -143,6 +145,9 @@ class Z3Referee:
 
     def __init__(self, problem: Problem, deadline: float) -> None:
         self._z3 = Z3Optimum(problem, deadline)
+        # So many requests are confirmed where not all games need to be. A user's own OPT is never trusted.
+        has_own_opt = backend_of(problem).overridden & {"opt", "optimum"}
+        self.patience = math.inf if has_own_opt else _PATIENCE
 
     def confirm(self, game: Game, measure: Measure) -> str:
         """Raise unless the scores are right, and say what was confirmed."""

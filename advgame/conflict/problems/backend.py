@@ -70,6 +70,7 @@ class ConflictBackend(ProblemBackend):
         "worst": "advgame.conflict.check.verdicts:worst_case",
         "solve": "advgame.conflict.solver.verdicts:ConflictSolver",
         "frontier": "advgame.conflict.solver.randomized:trade_off",
+        "best response": "advgame.conflict.solver.randomized:best_response",
         "forces": "advgame.conflict.check.opt:Z3Referee",
         "sweep": "advgame.conflict.rules.kernel:kernel_of",
     }

@@ -33,17 +33,22 @@ def side_by_side(problems: Sequence[Problem]) -> tuple[Problem, Place]:
     if len(problems) == 1:
         return first, lambda index, request: request
 
-    rules = backend_of(first).rules()
-    for other in problems:
-        if type(other) is not type(first) or backend_of(other).rules() != rules:
-            raise AdvgameError("all copies must play the same kind of problem under the same rules")
-
+    check_alike(problems)
     _confirm_overrides(first)
     if isinstance(first, IntervalScheduling):
         return _joined_paths(problems)
     if isinstance(first, GraphProblem):
         return _graph_union(problems)
     return _Union(problems), lambda index, request: (index, request)
+
+
+def check_alike(problems: Sequence[Problem]) -> None:
+    """Refuse problems that have no disjoint union."""
+    first = problems[0]
+    rules = backend_of(first).rules()
+    for other in problems:
+        if type(other) is not type(first) or backend_of(other).rules() != rules:
+            raise AdvgameError("all copies must play the same kind of problem under the same rules")
 
 
 def _confirm_overrides(problem: Problem) -> None:

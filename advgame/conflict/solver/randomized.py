@@ -1,4 +1,4 @@
-"""The linear program whose solutions are the randomized algorithms on a few inputs."""
+"""The best randomized algorithm: on a few inputs by a linear program, and on a known distribution."""
 
 from __future__ import annotations
 
@@ -16,12 +16,15 @@ from ...game.engine import Match, all_games
 from ...game.instance import Instance
 from ...game.players import Algorithm
 from ...game.problem import backend_of
+from ...search.best_response import PrefixTree, expectimax
 from ...search.exact_lp import Program, Row
 from ...search.ratio_program import MAX_VARIABLES, Best, FrontierQuestion, RatioProgram, Requests, TradeOff
 from ...search.run import Run
 from ...util.numbers import Number, tidy
-from ...util.values import Request
+from ...util.values import Action, Request
+from ..problems.branch_and_bound import heaviest_independent_set
 from ..problems.intervals import IntervalScheduling
+from ..problems.position import Accept, PositionKey
 from ..problems.problem import Problem
 from ..problems.sets import RequestSet
 from ..problems.universe import Universe
@@ -43,6 +46,10 @@ class Inputs:
     prediction: frozenset[Request] | None
     sequence: Requests | None
     _opts: dict[object, int] = attrs.Factory(dict)
+
+    @property
+    def any_prediction(self) -> frozenset[Request]:
+        return self.prediction or frozenset()
 
     def requests(self) -> list[Request]:
         if self.sequence is not None:
@@ -206,3 +213,56 @@ def _flow_after(program: Program, holdings: HoldingAutomaton, before: Flow, requ
         for target, share in shares.items():
             after[target].append(share)
     return after
+
+
+def best_response(problem: Problem, tree: PrefixTree, deadline: float) -> dict[int, Action]:
+    """The answers of the algorithm that does best on a distribution of inputs."""
+    backend = backend_of(problem)
+    if not problem.revocable and not backend.has_choice_of_routes:
+        accepted = set(_heaviest_prefixes(problem, tree, deadline))
+        return {node: node in accepted for node in tree.nodes}
+
+    position = backend.start_position()
+
+    def moves(held: PositionKey, request: Request) -> list[tuple[Action, PositionKey, int]]:
+        position.restore(held)
+        before = position.value
+        actions: list[Action] = [False]
+        if backend.has_choice_of_routes:
+            actions += position.acceptances(request)
+        elif position.has_choice(request):
+            # To revoke more than is in the way gains nothing, since the rest can still be revoked later.
+            actions.append(Accept(revoke=position.conflicts(request)))
+
+        found = []
+        for action in actions:
+            position.restore(held)
+            position.apply(request, action)
+            found.append((action, position.key(), position.value - before))
+        return found
+
+    return expectimax(tree, position.key(), moves)
+
+
+def _heaviest_prefixes(problem: Problem, tree: PrefixTree, deadline: float) -> list[int]:
+    """The prefixes whose last request the best algorithm accepts, where that is all there is to decide.
+
+    Two prefixes exclude each other only if one extends the other and their last requests conflict.
+    """
+    backend = backend_of(problem)
+    fits = backend.start_position().fits  # Two vertices may have no path between them.
+    requests = backend.sorted(filter(fits, set(tree.arrivals[1:])))
+    rivals: dict[Request, set[Request]] = {request: set() for request in requests}
+    for i, j in backend.clashes(requests):
+        rivals[requests[i]].add(requests[j])
+        rivals[requests[j]].add(requests[i])
+
+    nodes = [node for node in tree.nodes if tree.arrivals[node] in rivals]
+    index_of = {node: index for index, node in enumerate(nodes)}
+    edges = (
+        (index_of[path[rival]], index_of[node])
+        for node, path in tree.paths()
+        for rival in path.keys() & rivals.get(tree.arrivals[node], set())
+    )
+    weights = [tree.weights[node] * backend.profit(tree.arrivals[node]) for node in nodes]
+    return [nodes[index] for index in heaviest_independent_set(weights, edges, deadline)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import cached_property
 
@@ -219,6 +220,8 @@ def _unfinished_words(findings: Findings) -> str:
 
 class MovesReferee:
     """Confirms the scores of the games on one problem."""
+
+    patience = math.inf  # It confirms every game, since checks take OPT from the moves alone.
 
     def __init__(self, problem: OnlineProblem, deadline: float) -> None:
         self._backend = backend_of(problem)

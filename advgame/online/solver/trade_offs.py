@@ -17,14 +17,15 @@ from ...game.instance import Instance
 from ...game.measures import eta
 from ...game.players import Algorithm
 from ...game.problem import backend_of
+from ...search.best_response import PrefixTree, expectimax
 from ...search.exact_lp import Row
 from ...search.ratio_program import MAX_VARIABLES, Best, Corner, FrontierQuestion, RatioProgram, TradeOff
 from ...search.run import Run
 from ...search.solver import best_ratio_of, or_unbounded, ratio_claim
 from ...util.numbers import Number, tidy
-from ...util.values import Request, shown
+from ...util.values import Action, Request, shown
 from ..backend import Arrival
-from ..moves import State
+from ..moves import MoveTable, Option, State
 from ..problem import OnlineProblem
 from ..scope import OnlineScope
 from .inputs import InputGraph, InputNode, arrivals_of
@@ -125,6 +126,19 @@ class _Flows:
         return after
 
 
+def best_response(problem: OnlineProblem, tree: PrefixTree, deadline: float) -> dict[int, Action]:
+    """The answers of the algorithm that does best on a distribution of inputs."""
+    backend = backend_of(problem)
+    table = MoveTable(problem)
+    sign = -1 if backend.minimizes else 1
+
+    def moves(state: State, arrival: Arrival) -> list[Option]:
+        options = table.moves(state, backend.request_of(arrival))
+        return [option._replace(amount=sign * option.amount) for option in options]
+
+    return expectimax(tree, backend.initial, moves)
+
+
 MAX_GAMES_OF_A_POINT = 200_000
 
 _UNLESS_MISPREDICTED = "eta > 0 or OPT <= 0 or "
@@ -140,6 +154,12 @@ class OnlineInputs:
     @property
     def problem(self) -> OnlineProblem:
         return self.scope.problem
+
+    @property
+    def any_prediction(self) -> Any:
+        if self.scope.given is not None:
+            return self.scope.given[0]
+        return next(backend_of(self.problem).predictions())
 
     @property
     def has_predictions(self) -> bool:
