@@ -2,6 +2,7 @@
 
 from .blind_oracle import BlindOracle
 from .break_even import BreakEven
+from .chordal_trust_greedy import ChordalTrustGreedy
 from .crs import CRS
 from .doubling import Doubling
 from .earliest_end import EarliestEnd
@@ -30,6 +31,7 @@ __all__ = [
     "PSK",
     "BlindOracle",
     "BreakEven",
+    "ChordalTrustGreedy",
     "Doubling",
     "EarliestEnd",
     "FirstFit",

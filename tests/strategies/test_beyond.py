@@ -1,0 +1,93 @@
+"""The results beyond the paper, on more sizes than their scenario has."""
+
+from fractions import Fraction
+
+import networkx
+import pytest
+from advgame.strategies import TwoCycles, Wall
+
+from advgame import AdvgameError, IndependentSet, Instance, NotApplicable, forces, play, verify
+
+
+@pytest.mark.parametrize(
+    ("adversary", "claim"),
+    [
+        ("short-star", "OPT == 4 and eta == 1 and ALG <= 2"),
+        ("short-star:revocable=true", "OPT == 4 and eta == 1 and ALG <= 2"),
+        pytest.param("wall", "OPT == 3 and eta == 1 and ALG <= 1", marks=pytest.mark.slow),
+        ("wall:k=2,on=independent-set", "OPT == 5 and eta == 2 and ALG <= 1"),
+        ("wall:k=10,on=independent-set", "OPT == 21 and eta == 10 and ALG <= 1"),
+        ("square", "OPT == 3 and eta == 1 and ALG <= 1"),
+        ("mixed-star:stars=1,paths=2", "2*ALG <= OPT and eta == OPT - 3"),
+        ("mixed-star:stars=0,paths=2", "2*ALG <= OPT and eta == OPT"),
+        ("two-cycles", "eta == 1 and ALG <= OPT - 2"),
+        ("short-chain", "OPT == 2 and eta == 1 and ALG <= 1"),
+    ],
+)
+def test_deterministic_adversaries(adversary, claim):
+    assert forces(adversary, claim).status == "holds"
+
+
+@pytest.mark.parametrize(
+    ("adversary", "loss"),
+    [
+        ("spider", Fraction(7, 6)),
+        ("spider:legs=3,cycle=5,revocable=true", 2 - Fraction(1, 3) - Fraction(1, 5)),
+        pytest.param("spider:legs=20,cycle=21", Fraction(799, 420), marks=pytest.mark.slow),
+        ("whole-path:length=7", Fraction(6, 7)),
+        ("chain:gaps=5", Fraction(4, 5)),
+        ("chain:gaps=2,revocable=false", Fraction(1, 2)),
+    ],
+)
+def test_oblivious_adversaries(adversary, loss):
+    expected = forces(adversary, "ALG <= OPT", randomized=True).expected
+    assert (expected.opt - expected.alg, expected.eta) == (loss, 1)
+
+
+@pytest.mark.parametrize("k", [1, 4])
+def test_the_wall_is_planar_with_its_ends_in_order_around_it(k):
+    wall = Wall(k)
+    graph = networkx.Graph(wall.problem.graph)
+    assert max(degree for _, degree in graph.degree) == 3
+
+    west, east = zip(*wall.rows, strict=True)
+    north, south = zip(*wall.columns, strict=True)
+    rim = [*north, *east, *reversed(south), *reversed(west)]
+    networkx.add_cycle(graph, rim)
+    networkx.add_star(graph, ["outside", *rim])
+    assert networkx.is_planar(graph)
+
+
+def test_the_two_cycles_are_outerplanar():
+    graph = networkx.Graph(TwoCycles().problem.graph)
+    networkx.add_star(graph, ["outside", *graph])
+    assert networkx.is_planar(graph)
+
+
+@pytest.mark.parametrize("adversary", ["spider:cycle=4", "wall:on=path", "mixed-star:stars=0,paths=0"])
+def test_bad_parameters(adversary):
+    with pytest.raises(AdvgameError, match="must be"):
+        play("greedy", adversary)
+
+
+def graphs(*sizes):
+    return [graph for graph in networkx.graph_atlas_g() if len(graph) in sizes]
+
+
+def test_chordal_trust_greedy_plays_exactly_the_chordal_graphs():
+    for graph in graphs(4, 5, 6):
+        instance = Instance(IndependentSet(graph), graph, graph)
+        if networkx.is_chordal(graph):
+            assert play("chordal-trust-greedy", instance).ratio == 1
+        else:
+            with pytest.raises(NotApplicable, match="chordal graphs only"):
+                play("chordal-trust-greedy", instance)
+
+
+@pytest.mark.slow
+def test_chordal_trust_greedy_keeps_its_bound():
+    for graph in filter(networkx.is_connected, filter(networkx.is_chordal, graphs(5))):
+        assert (
+            verify("chordal-trust-greedy", IndependentSet(graph), "ALG >= OPT - eta", workers=1).status
+            == "holds"
+        )
