@@ -234,7 +234,7 @@ def _coverage_of_averages(run: Run, found: Averages, trusting: bool) -> Coverage
         algorithms += " that accepts exactly an optimal plan"
     outcomes = f"all {found.outcomes:,} outcomes" if found.outcomes > 1 else "the one outcome"
     words = f"{algorithms} on {where.words}: {outcomes} of the adversary's coins, with {found.confirmed}"
-    limits = ("randomized", "in expectation", *(["trusting"] if trusting else []))
+    limits = ("randomized", "trusting") if trusting else ("randomized",)
 
     note = "OPT and η are expectations over the adversary's coins, and ALG is the best one of any algorithm"
     if "gamma" in run.claim.variables:
@@ -320,4 +320,4 @@ def _fails_from(conditions: Sequence[Condition], scores: Scored) -> int | None:
 def _on_copies(coverage: Coverage) -> Coverage:
     games = coverage.games
     words = f"any number of copies, side by side and joined in no other way, from one copy: {games.words}"
-    return attrs.evolve(coverage, games=Games(words, f"any number of copies of {games.place}", games.limits))
+    return attrs.evolve(coverage, games=Games(words, games.place, (*games.limits, "any p")))

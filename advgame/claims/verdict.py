@@ -101,6 +101,7 @@ class Verdict(Displayed):
         lines = [f"{self.status}: {self.claim}, for {subject_words(self)}", f"scope: {self.scope}"]
         if self.least is not None:
             lines.append(f"least: {self.least}")
+        lines += [f"{name}: {text}" for name, text in lower_bound_facts(self)]
         if self.reason:
             lines.append(f"reason: {self.reason}")
         if self.counterexample is not None:
@@ -114,6 +115,17 @@ def subject_words(verdict: Verdict) -> str:
     if verdict.method == "model" and verdict.status != REFUTED:
         return f"the Z3 model of {verdict.subject}"
     return verdict.subject
+
+
+def lower_bound_facts(verdict: Verdict) -> list[tuple[str, str]]:
+    """The values that only ``forces`` finds, as pairs of a name and its text."""
+    facts = []
+    if verdict.expected is not None:
+        best = verdict.expected
+        facts.append(("expected", f"ALG {best.alg} at best, OPT {best.opt}, η {best.eta}"))
+    if verdict.copies is not None:
+        facts.append(("copies", f"{verdict.copies} is the least number that fails"))
+    return facts
 
 
 def verdict_of(status: str, coverage: Coverage, **fields: Any) -> Verdict:

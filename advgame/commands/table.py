@@ -312,12 +312,14 @@ _CHECK_A_PLAYER = (
     ),
     Command(
         "forces",
-        "Check that an adversary forces a claim on every deterministic algorithm.",
+        "Check that an adversary forces a claim on every algorithm.",
         "advgame:forces",
         arguments=(_ADVERSARY,),
         required=(_CLAIM,),
         options=(
             _flag("trusting", "Only algorithms that accept exactly an optimal plan."),
+            _flag("randomized", "Randomized algorithms too: judge an oblivious adversary on average."),
+            Option("copies", "any", "For every number of copies of the adversary, side by side."),
             _ERROR,
             _TIMEOUT,
             _SAVE,

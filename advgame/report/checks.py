@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..check.frontier import Frontier
-from ..claims.verdict import HOLDS, Verdict, WorstCase, subject_words, unsaid_assumptions
+from ..claims.verdict import HOLDS, Verdict, WorstCase, lower_bound_facts, subject_words, unsaid_assumptions
 from ..conflict.check.measure_laws import LAWS, MeasureLaws
 from ..saved.records import Record
 from ..saved.rerun import Rerun, comparison
@@ -40,6 +40,7 @@ def _facts(verdict: Verdict) -> list[tuple[str, str]]:
     pairs += [("assumes", sentence) for sentence in unsaid_assumptions(verdict)]
     if verdict.least is not None:
         pairs.append(("least", str(verdict.least)))
+    pairs += lower_bound_facts(verdict)
     if verdict.reason:
         pairs.append(("reason", verdict.reason))
     return pairs

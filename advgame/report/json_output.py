@@ -132,6 +132,8 @@ def _leaf(leaf: Leaf) -> dict[str, Any]:
 def _verdict(verdict: Verdict) -> dict[str, Any]:
     data = pick(verdict, "status", "subject", "claim", "scope", "assumptions", "method", "reason")
     data |= pick(verdict, "least", "tight", "counterexample", "shortfall", "certificate", "leaves")
+    data["expected"] = None if verdict.expected is None else pick(verdict.expected, *_SCORES)
+    data["copies"] = verdict.copies
     data["seconds"] = round(verdict.seconds, 3)
     data["adversary"] = None
     if verdict.adversary is not None:

@@ -21,7 +21,9 @@ _PARAMETERS = re.compile(r"[\w.-]+:(\w+=\S+)")
 _MEANINGS = {
     "model": "Z3 checked a model of the algorithm in place of its code",
     "deterministic": "it is about every deterministic algorithm, and no randomized one",
+    "randomized": "it is about every algorithm, on average over its own coins and the adversary's",
     "trusting": "it is about every algorithm that accepts exactly an optimal plan",
+    "any p": "it is about any number p of copies of the adversary, side by side",
     "in expectation": "ALG is the mean over the algorithm's coins",
 }
 
@@ -47,7 +49,8 @@ def short_scope(finding: Finding) -> ShortScope:
         return ShortScope(verdict.scope, limits, assumes=len(verdict.assumptions) > len(limits))
 
     games = verdict.coverage.games
-    parameters = [] if verdict.leaves else _parameters([verdict.subject])  # An adversary's choose the place.
+    is_of_adversary = verdict.leaves or verdict.expected  # Its parameters only choose the place.
+    parameters = [] if is_of_adversary else _parameters([verdict.subject])
     return ShortScope(games.place, (*games.limits, *parameters), _assumes(verdict.coverage))
 
 

@@ -1,6 +1,9 @@
 """``forces`` for every number of copies, against the copies themselves."""
 
+import json
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import networkx
@@ -15,6 +18,8 @@ from advgame import (
     IntervalScheduling,
     OnlineProblem,
     forces,
+    record,
+    replay,
 )
 
 
@@ -62,12 +67,12 @@ def test_against_the_copies_themselves(seed):
     one = forces(gadget, "ALG <= OPT", **options)
     weight = chance.choice([0, 2, 3])
     worst = max(end.alg - end.opt + weight * end.eta for end in one.leaves or [one.expected])
-    claim = f"ALG - OPT + {weight}*eta {chance.choice(['<', '<='])} {chance.choice([1, 2, 2])} * ({worst})"
+    claim = f"ALG - OPT + {weight}*eta {chance.choice(['<', '<='])} {chance.choice([1, 2, 2])} * {abs(worst)}"
     verdict = forces(gadget, claim, copies="any", **options)
     assert verdict.status == ("holds" if verdict.copies is None else "refuted")
-    for p in (1, 2, 3):
-        fails = verdict.copies is not None and p >= verdict.copies
-        assert forces(Copies(gadget, p), claim, **options).status == ("refuted" if fails else "holds")
+    for p in range(1, min(verdict.copies or 3, 3) + 1):
+        status = "refuted" if p == verdict.copies else "holds"
+        assert forces(Copies(gadget, p), claim, **options).status == status
 
 
 @pytest.mark.parametrize(
@@ -161,3 +166,20 @@ def test_under_revocation_a_lower_bound_does_not_lift():
 def test_what_does_not_lift_is_refused(adversary, claim, options, why):
     with pytest.raises(AdvgameError, match=why):
         forces(adversary, claim, **{"copies": "any", **options})
+
+
+def test_a_record_runs_again(tmp_path):
+    kept = record(forces, "spider", "ALG <= OPT - 4/3*eta + 1", randomized=True, copies="any")
+    kept.save(tmp_path / "spider.json")
+    again = replay(tmp_path / "spider.json")
+    assert (again.result_changed, again.scope_changed) == (False, False)
+    assert (again.verdict.copies, again.verdict.expected) == (7, kept.verdict.expected)
+
+
+def test_the_command_line():
+    claim = "ALG <= OPT - 4/3*eta + 1"
+    command = [sys.executable, "-m", "advgame", "forces", "spider", "--claim", claim, "--randomized"]
+    done = subprocess.run([*command, "--copies", "any", "--json"], capture_output=True, check=False)
+    data = json.loads(done.stdout)
+    assert (done.returncode, data["status"], data["copies"]) == (1, "refuted", 7)
+    assert [data["expected"][score] for score in ("alg", "opt", "eta")] == ["17/6", 4, 1]

@@ -1,12 +1,25 @@
 """The results beyond the paper, on more sizes than their scenario has."""
 
+from collections import defaultdict
 from fractions import Fraction
 
 import networkx
 import pytest
 from advgame.strategies import TwoCycles, Wall
+from support.brute import subsets
 
-from advgame import AdvgameError, IndependentSet, Instance, NotApplicable, forces, play, verify
+from advgame import (
+    AdvgameError,
+    IndependentSet,
+    Instance,
+    IntervalScheduling,
+    NotApplicable,
+    forces,
+    play,
+    run_scenario,
+    verify,
+)
+from advgame.search.exact_lp import Program
 
 
 @pytest.mark.parametrize(
@@ -91,3 +104,42 @@ def test_chordal_trust_greedy_keeps_its_bound():
             verify("chordal-trust-greedy", IndependentSet(graph), "ALG >= OPT - eta", workers=1).status
             == "holds"
         )
+
+
+@pytest.mark.slow
+def test_the_scenario():
+    result = run_scenario("beyond")
+    assert result
+    assert len(result.checks) == 19
+
+
+def least_constant_with_coins(m, prediction):
+    """The least c with E[ALG] >= OPT - c*eta on every input, with a variable for each decision."""
+    problem = IntervalScheduling(m)
+    requests = list(problem.requests())
+    program = Program()
+    c, one = program.variable(), program.variable()
+    program.add({one: 1}, 1, equal=True)
+
+    waiting = [((), {frozenset(): [one]})]
+    for sent, flow in waiting:
+        loss = {share: -len(held) for held, shares in flow.items() for share in shares}
+        program.add({**loss, c: -problem.opt(set(sent) ^ set(prediction))}, -problem.opt(sent))
+        for request in (request for request in requests if request not in sent):
+            after = defaultdict(list)
+            for held, shares in flow.items():
+                if any(problem.conflict(request, other) for other in held):
+                    after[held] += shares
+                    continue
+                accept, reject = program.variable(), program.variable()
+                program.add({**dict.fromkeys(shares, -1), accept: 1, reject: 1}, 0, equal=True)
+                after[held | {request}].append(accept)
+                after[held].append(reject)
+            waiting.append(((*sent, request), after))
+    return program.maximize({c: -1}).primal[c]
+
+
+@pytest.mark.parametrize("m", [2, pytest.param(3, marks=pytest.mark.slow)])
+def test_the_whole_path_is_the_hardest_on_short_paths(m):
+    predictions = subsets(IntervalScheduling(m).requests())
+    assert max(least_constant_with_coins(m, prediction) for prediction in predictions) == 1 - Fraction(1, m)
