@@ -88,6 +88,7 @@ def _small_problems() -> Iterator[Problem]:
         yield DisjointPaths.star(6, revocable=revocable)
         for kind in (DisjointPaths, Matching, IndependentSet):
             yield kind(ring, revocable=revocable)
+    yield IndependentSet(Graph(range(6), [*ring.edges, (0, 2), (0, 4)]))  # It is chordal.
 
 
 _RULES = ["revocable=false"]

@@ -81,10 +81,10 @@ def _of_table(table: CheckTable) -> ShortScope:
     limits = [limit for case in cases for limit in case.coverage.games.limits]
     limits += _parameters([case.algorithm for case in cases])
     assumes = any(_assumes(case.coverage) for case in table)
-    return ShortScope(_as_range(list(places)), tuple(dict.fromkeys(limits)), assumes)
+    return ShortScope(as_range(list(places)), tuple(dict.fromkeys(limits)), assumes)
 
 
-def _as_range(places: Sequence[str]) -> str:
+def as_range(places: Sequence[str]) -> str:
     first = _SIZED.fullmatch(places[0])
     if first and len(places) > 1:
         sizes = range(int(first["size"]), int(first["size"]) + len(places))

@@ -15,7 +15,7 @@ from .blocks import Block, Line, Medium, view
 from .checks import STYLES
 from .experiments import faults
 from .findings import Finding
-from .short_scope import ASSUMES, ShortScope, short_scope
+from .short_scope import ASSUMES, ShortScope, as_range, short_scope
 
 _WIDTH = 80
 _STATUS_WIDTH = len("refuted") + 2
@@ -72,7 +72,7 @@ def _joined(scopes: Iterable[ShortScope]) -> str:
     for limits, alike in groupby(dict.fromkeys(scopes), key=attrgetter("limits")):
         places = [str(scope._replace(limits=())) for scope in alike]
         if limits:
-            parts.append(str(ShortScope(" and ".join(places), limits, assumes=False)))
+            parts.append(str(ShortScope(as_range(places), limits, assumes=False)))
         else:
             parts += places
     return "; ".join(parts)

@@ -28,8 +28,11 @@ from advgame.search.exact_lp import Program
         ("short-star", "OPT == 4 and eta == 1 and ALG <= 2"),
         ("short-star:revocable=true", "OPT == 4 and eta == 1 and ALG <= 2"),
         pytest.param("wall", "OPT == 3 and eta == 1 and ALG <= 1", marks=pytest.mark.slow),
+        ("wall:k=1,on=independent-set", "OPT == 3 and eta == 1 and ALG <= 1"),
         ("wall:k=2,on=independent-set", "OPT == 5 and eta == 2 and ALG <= 1"),
-        ("wall:k=10,on=independent-set", "OPT == 21 and eta == 10 and ALG <= 1"),
+        pytest.param(
+            "wall:k=10,on=independent-set", "OPT == 21 and eta == 10 and ALG <= 1", marks=pytest.mark.slow
+        ),
         ("square", "OPT == 3 and eta == 1 and ALG <= 1"),
         ("mixed-star:stars=1,paths=2", "2*ALG <= OPT and eta == OPT - 3"),
         ("mixed-star:stars=0,paths=2", "2*ALG <= OPT and eta == OPT"),
