@@ -162,7 +162,7 @@ class _Openings:
                 "what the algorithm learns from them"
             ) from None
 
-    def _problem_key(self, problem: Any) -> Hashable:
+    def _problem_key(self, problem: Any) -> tuple[Any, ...]:
         # A name may leave out an attribute that an algorithm could read. The framework's own are in the name.
         backend = backend_of(problem)
         attributes = {

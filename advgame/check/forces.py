@@ -237,6 +237,8 @@ def _coverage_of_averages(run: Run, found: Averages, trusting: bool) -> Coverage
     limits = ("randomized", "trusting") if trusting else ("randomized",)
 
     note = "OPT and η are expectations over the adversary's coins, and ALG is the best one of any algorithm"
+    if found.may_overrate:
+        note += ", even of one that tells apart games which print alike"
     if "gamma" in run.claim.variables:
         note += ", and γ is E[η] / E[OPT]"
     coverage = run.coverage(Games(words, where.place, limits), "by Yao's principle", notes=[note])

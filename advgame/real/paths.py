@@ -128,9 +128,7 @@ class Path:
             answer = self.model is None or bool(sign_of(self.space.value(polynomial, self.model)) & signs)
         taken = signs if answer else ANY_SIGN ^ signs
         self._known[polynomial] = possible & taken
-        self.steps.append(
-            Fork(question, answer, 2, self.space.fact(polynomial, taken), (polynomial, signs))
-        )
+        self.steps.append(Fork(question, answer, 2, self.space.fact(polynomial, taken), (polynomial, signs)))
         return bool(answer)
 
     def choose(self, question: str, options: int) -> int:

@@ -183,3 +183,9 @@ def test_the_command_line():
     data = json.loads(done.stdout)
     assert (done.returncode, data["status"], data["copies"]) == (1, "refuted", 7)
     assert [data["expected"][score] for score in ("alg", "opt", "eta")] == ["17/6", 4, 1]
+
+
+@pytest.mark.parametrize("options", [{"copies": "any"}, {"randomized": True}])
+def test_real_parameters_are_refused(options):
+    with pytest.raises(AdvgameError, match="needs finitely many games"):
+        forces("last-day", "ALG >= OPT", for_all="1 <= prediction <= 2", **options)

@@ -12,6 +12,7 @@ from support.online import RandomProblem, brute_opt
 from advgame import (
     Adversary,
     AdvgameError,
+    Copies,
     DisjointPaths,
     IndependentSet,
     Instance,
@@ -285,6 +286,37 @@ class Marking(Adversary):
 )
 def test_problems_that_print_alike_give_no_wrong_verdict(mark, status):
     assert forces(Marking(mark), "ALG <= OPT / 2", randomized=True).status == status
+
+
+class MarksShared(Adversary):
+    def __init__(self):
+        self.problem = Marked()
+
+    def start(self):
+        self.problem.mark = self.coins.integer(2)
+
+    def attack(self):
+        return ["guess", self.problem.mark]
+
+
+def test_a_problem_that_the_coins_change_in_place_is_not_trusted():
+    assert forces(MarksShared(), "ALG <= OPT / 2", randomized=True).status == "unknown"
+
+
+def test_copies_of_a_graph_are_one_problem():
+    assert forces(Copies("spider", 2), "ALG < OPT - 7/3", randomized=True).status == "refuted"
+
+
+class WrongOpt(Guess):
+    def opt(self, requests):
+        return 2 if len(requests) > 3000 else 1
+
+
+def test_a_problems_own_opt_is_confirmed_on_every_input():
+    problem = WrongOpt()
+    adversary = Drawn([(problem, None, ["guess", 0]), (problem, None, ["guess"] * 4000 + [0])])
+    with pytest.raises(AdvgameError, match="the best total of its moves is 1"):
+        forces(adversary, "ALG <= 2/3 * OPT", randomized=True)
 
 
 def test_the_algorithm_sees_the_problem():
