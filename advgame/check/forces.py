@@ -75,8 +75,9 @@ def forces(
             f'copies can only be "any", not {clip(repr(copies))}. For a number p, use Copies(adversary, p)'
         )
     method = "Yao's principle" if check_flag(randomized, "randomized") else "case analysis"
+    # One worker searches. More are started only to try the other hash seeds side by side.
     with Run(
-        timeout, 1, progress, method=method, adversary=adversary, error=error, claim=claim, for_all=for_all
+        timeout, None, progress, method=method, adversary=adversary, error=error, claim=claim, for_all=for_all
     ) as run:
         return run.decide(_search, run, trusting, randomized, copies is not None)
 
