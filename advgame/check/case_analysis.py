@@ -8,6 +8,8 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import attrs
+
 from ..claims.case_tree import Leaf
 from ..claims.claim import Claim
 from ..claims.coverage import Games, games_on
@@ -18,10 +20,11 @@ from ..game.players import Adversary
 from ..game.problem import backend_of, conflict_only, search_for
 from ..game.record import Game
 from ..introspection.external_state import ExternalStateMonitor
+from ..introspection.survey import Survey
 from ..util.values import spelled
 from ..workers.child import tell
 from ..workers.watchdog import stalls_as_limits
-from .game_tree import MAX_LEAVES, MAX_STEPS, GameTreeWalker, too_large
+from .game_tree import MAX_LEAVES, MAX_STEPS, Fork, GameTreeWalker, too_large
 
 GRACE_SECONDS = 2
 _PATIENCE_SECONDS = 5  # This is how long a failing leaf is sought in a tree that is known to be too large.
@@ -41,6 +44,7 @@ class Walk(NamedTuple):
     """The leaves that were judged, the names of their problems, and why they are not all, if they are not.
 
     ``longest`` is the game with the most requests. ``confirmed`` says how their scores were confirmed.
+    ``ways`` is the number of games that the leaves stand for, which is larger if some are merged.
     """
 
     leaves: list[Leaf]
@@ -48,6 +52,7 @@ class Walk(NamedTuple):
     unfinished: str
     longest: Game | None = None
     confirmed: str = ""
+    ways: int = 0
 
 
 def walk_tree(contest: Contest, claim: Claim, trusting: bool, deadline: float, seconds: float) -> Walk:
@@ -60,7 +65,8 @@ def walk_tree(contest: Contest, claim: Claim, trusting: bool, deadline: float, s
         raise
     except LimitReached as limit:
         unfinished = str(limit)
-    return Walk(analysis.leaves, list(analysis.problems), unfinished, analysis.longest, analysis.confirmed)
+    problems = list(analysis.problems)
+    return Walk(analysis.leaves, problems, unfinished, analysis.longest, analysis.confirmed, analysis.ways)
 
 
 class CaseAnalysis:
@@ -73,6 +79,8 @@ class CaseAnalysis:
         self.problems: dict[Games, None] = {}
         self.longest: Game | None = None
         self.confirmed = ""
+        self.ways = 0
+        self._joins: dict[int, Fork] = {}  # by the numbers of their leaves
         self._problem: Any = None
         self._contest = contest
         self._claim = claim
@@ -94,11 +102,35 @@ class CaseAnalysis:
                 monitor.check_all()
             raise
         monitor.check_all()
+        if self._joins and self.longest is not None:
+            steps = self.ways * len(self.longest.requests)
+            if self.ways <= MAX_LEAVES and steps <= MAX_STEPS:
+                self._list_merged_games()
+
+    def _list_merged_games(self) -> None:
+        """Give each game a leaf of its own. A merged one ends as the game that it was merged with."""
+        listed: list[Leaf] = []
+        starts = []
+        for number, leaf in enumerate(self.leaves):
+            starts.append(len(listed))
+            fork = self._joins.get(number)
+            if fork is None:
+                listed.append(leaf)
+                continue
+            start = starts[fork.first_game]
+            history = leaf.steps[: fork.steps]
+            for twin in listed[start : start + fork.ways]:
+                listed.append(attrs.evolve(twin, steps=history + twin.steps[fork.steps :]))
+        self.leaves = listed
 
     def _walker(self, chance: random.Random | None = None) -> GameTreeWalker:
         adversary, measure = self._contest
         patience = self._began + _PATIENCE_SECONDS
-        return GameTreeWalker(adversary, measure, trusting=self._trusting, chance=chance, patience=patience)
+        # Whether two states are one object is not in their keys.
+        merging = chance is None and not Survey(adversary, None, ()).compares_identity
+        return GameTreeWalker(
+            adversary, measure, trusting=self._trusting, chance=chance, patience=patience, merging=merging
+        )
 
     def _walk(self, monitor: ExternalStateMonitor) -> None:
         walker = self._walker()
@@ -119,7 +151,7 @@ class CaseAnalysis:
             if walker.is_too_large and holds:
                 # Z3 would spend long on this huge game, for a tree that can no longer give "holds".
                 self._probe(is_hopeless=True)
-            self._keep(game, walker.steps, holds)
+            self._keep(game, walker.steps, holds, walker.merger.joined)
             steps += len(walker.steps)
             if not holds:  # The verdict is settled, and more leaves only complete the picture.
                 stop = min(stop, time.monotonic() + GRACE_SECONDS)
@@ -150,7 +182,7 @@ class CaseAnalysis:
                 self._keep(game, prober.steps, holds=False)
             log_of_product = sum(map(math.log10, prober.widths))
             surprise += max(0, log_of_product - math.log10(10 * MAX_LEAVES))
-            if surprise > 15:
+            if surprise > 15 and not self._joins:  # The estimate knows nothing of merging.
                 raise too_large()
         if is_hopeless or self._has_failed:
             raise too_large()
@@ -162,7 +194,9 @@ class CaseAnalysis:
         values = values_of(game.problem, game.requests, game.alg, game.opt, game.eta)
         return judged(self._claim, values, lambda: game.instance)
 
-    def _keep(self, game: Game, steps: Sequence[tuple[str, str]], holds: bool) -> None:
+    def _keep(
+        self, game: Game, steps: Sequence[tuple[str, str]], holds: bool, joined: Fork | None = None
+    ) -> None:
         """Add a leaf, once its scores are confirmed."""
         if game.problem != self._problem:
             self._problem = game.problem
@@ -180,11 +214,23 @@ class CaseAnalysis:
             holds=holds,
             steps=tuple(steps),
         )
+        if joined is not None:
+            leaf = self._merged(leaf, joined)
+        self.ways += 1 if joined is None else joined.ways
         self.leaves.append(leaf)
         if self.longest is None or len(game.requests) > len(self.longest.requests):
             self.longest = game
         if not holds:
             self._has_failed = True
+
+    def _merged(self, leaf: Leaf, fork: Fork) -> Leaf:
+        """From the fork on, this game and the first one there made the same choices, so they must agree."""
+        first = self.leaves[fork.first_game]
+        endings = {(end.steps[fork.steps :], end.alg, end.opt, end.eta, end.holds) for end in (first, leaf)}
+        if len(endings) > 1:
+            raise diverged()
+        self._joins[len(self.leaves)] = fork
+        return attrs.evolve(leaf, joins=first.steps[: fork.steps])
 
 
 def _check_repeats(previous: Sequence[tuple[str, str]], steps: Sequence[tuple[str, str]]) -> None:

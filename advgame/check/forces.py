@@ -152,12 +152,12 @@ def _games(walk: Walk, trusting: bool) -> Games:
     where = _problems(walk.problems)
     scores = f"with {walk.confirmed}"
     if walk.unfinished:
-        return Games(f"only {len(walk.leaves):,} of the ways for the game to go on {where.words}, {scores}")
+        return Games(f"only {walk.ways:,} of the ways for the game to go on {where.words}, {scores}")
 
     algorithms = "every deterministic algorithm"
     if trusting:
         algorithms = "every algorithm that accepts exactly an optimal plan"
-    words = f"{algorithms} on {where.words}: all {len(walk.leaves):,} ways for the game to go, {scores}"
+    words = f"{algorithms} on {where.words}: all {walk.ways:,} ways for the game to go, {scores}"
     return Games(words, where.place, ("trusting" if trusting else "deterministic",))
 
 

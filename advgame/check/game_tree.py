@@ -1,6 +1,9 @@
 """Every way for a game against an adversary to go: its coins, the algorithm's plan, and each decision.
 
 The adversary's state is never copied. Each leaf of the tree is a whole game, played from the start.
+
+An adversary depends only on its coins and on what it has read. So if two histories of equal length agree in
+those, in the plan and in the algorithm's position, they have the same future, and it is walked only once.
 """
 
 from __future__ import annotations
@@ -8,21 +11,25 @@ from __future__ import annotations
 import math
 import random
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
+
+import attrs
 
 from ..conflict.game import ConflictSeat, decision_words
 from ..conflict.problems.position import Accept
 from ..conflict.problems.sets import Solution, SortedView, entries_of, members_of, problem_of
 from ..errors import LimitReached
-from ..game.coins import Script, ScriptedCoins
+from ..game.coins import Coins, Script, ScriptedCoins
 from ..game.engine import Match
 from ..game.measures import Measure
 from ..game.players import Adversary, Algorithm, seat_of
 from ..game.problem import backend_of
 from ..game.record import Game
-from ..game.table import GameTable
+from ..game.table import GameTable, Lookout
+from ..introspection.reachability import Reach
+from ..introspection.value_keys import NotPlain, StateKeys
 from ..util.values import Request, spelled
 
 T = TypeVar("T")
@@ -40,11 +47,89 @@ def too_large() -> LimitReached:
     )
 
 
+@attrs.define
+class Fork:
+    """A choice of the algorithm, after so many ``steps`` of the game with the number ``first_game``.
+
+    ``ways`` counts the ways for the game to go on from there, as far as they have been walked.
+    """
+
+    first_game: int
+    steps: int
+    ways: int = 0
+
+
+class Merger:
+    """Recognises a fork that has been walked after another history. In such a game, ``joined`` is that fork.
+
+    The walk is depth first, so a fork with as many steps that was reached in another way is finished.
+    """
+
+    def __init__(self) -> None:
+        self.joined: Fork | None = None
+        self._games = 0
+        self._forks: dict[Hashable, Fork] = {}
+        self._path: list[Fork] = []
+        self._keys = StateKeys(Reach(None))
+        self._numbers: dict[Hashable, int] = {}
+        self._known: list[int] | None = []  # All that the adversary knows, or None if that may be anything.
+
+    def begin(self) -> None:
+        self.joined = None
+        self._known = []
+
+    def learn(self, *fact: Hashable) -> None:
+        if self._known is not None:
+            self._known.append(self._numbers.setdefault(fact, len(self._numbers)))
+
+    def learn_state(self, steps: int, state: object) -> None:
+        self.learn(steps, self._key(state))
+
+    def give_up(self) -> None:
+        """Merge nothing in the rest of this game."""
+        self._known = None
+
+    def _key(self, value: object) -> Hashable:
+        """Equal values need not be alike, as 1 and True show. Those with equal keys are."""
+        try:
+            return self._keys.whole_key(value)
+        except (NotPlain, RecursionError):
+            self.give_up()
+            return None
+
+    def leave(self, steps: int) -> None:
+        """The game parts from the last one after so many steps, so the forks beyond that are finished."""
+        while self._path and self._path[-1].steps > steps:
+            self._path.pop()
+
+    def reach(self, steps: int, question: str, seat: Any) -> None:
+        """Note a fork to which this history has not come before."""
+        position = seat.position.key()
+        if not isinstance(seat, ConflictSeat):
+            position = self._key(position)
+        if self._known is None:
+            return
+
+        new = Fork(self._games, steps)
+        fork = self._forks.setdefault((steps, question, position, *self._known), new)
+        if fork is new:
+            self._path.append(fork)
+        else:
+            self.joined = fork
+
+    def end(self) -> None:
+        ways = 1 if self.joined is None else self.joined.ways
+        for fork in self._path:
+            fork.ways += ways
+        self._games += 1
+
+
 class GameTreeWalker(Script):
     """Makes the choices of one game after another, and keeps those of the last one in ``steps``.
 
     With ``chance`` the choices are random, and not taken in order. After the time ``patience``, a game is
-    given up as soon as it shows that the tree is too large.
+    given up as soon as it shows that the tree is too large. With ``merging``, a game that has joined an
+    earlier fork takes the first option from there on, and stands for all games that go on from there.
     """
 
     def __init__(
@@ -55,11 +140,14 @@ class GameTreeWalker(Script):
         trusting: bool,
         chance: random.Random | None = None,
         patience: float = math.inf,
+        merging: bool = False,
     ) -> None:
         super().__init__()
         self.trusting = trusting
         self.steps: list[tuple[str, str]] = []
         self.widths: list[int] = []  # The number of options at each choice of the last game.
+        self.merger = Merger()
+        self._merging = merging
         self._chance = chance
         self._patience = patience
         self._match = _EveryPlan(self, adversary, measure)
@@ -84,13 +172,22 @@ class GameTreeWalker(Script):
         self._least_steps = 0
         if self._chance is not None:
             self.probability = 1
+        self.merger.begin()
+        if not self._merging:
+            self.merger.give_up()
 
         game = self._match.run(ScriptedCoins(self), ScriptedCoins(self))
         if self.trouble is not None:  # The adversary has swallowed it.
             raise self.trouble
+        self.merger.end()
         return game
 
     def _take(self, count: int) -> int:
+        if self.merger.joined is not None:
+            return 0
+        if self.depth == len(self.trail) - 1:  # This is the choice that ``advance`` has changed.
+            self.merger.leave(len(self.steps))
+
         # Each option that is not taken leads to another leaf, which has at least the steps so far.
         self.widths.append(count)
         self._least_leaves += count - 1
@@ -105,6 +202,7 @@ class GameTreeWalker(Script):
     def choose(self, count: int) -> int:
         """Choose how the adversary's coins fall."""
         taken = self._take(count)
+        self.merger.learn("coins", len(self.steps), taken)
         self.steps.append(("coins", f"outcome {taken + 1} of {count}"))
         return taken
 
@@ -118,6 +216,13 @@ class GameTreeWalker(Script):
         self.steps.append((question, words(option)))
         return option
 
+    def decide(self, seat: Any, question: str, options: Sequence[T], words: Callable[[T], str]) -> T:
+        """Choose the answer to a request. The adversary has read all that it will of the earlier answers."""
+        is_new = self.depth == len(self.trail) and self.merger.joined is None
+        if self._merging and is_new and len(options) > 1:
+            self.merger.reach(len(self.steps), question, seat)
+        return self.pick(question, options, words)
+
     def pick_plan(self, prediction: SortedView) -> Solution:
         """Choose the algorithm's plan, when it first matters in a game."""
         if self._plan is None:
@@ -126,6 +231,7 @@ class GameTreeWalker(Script):
             if key not in self._plans:
                 self._plans[key] = list(islice(optimal_plans(prediction), MAX_OPTIONS + 1))
             chosen = self.pick("plan", self._plans[key], _plan_words)
+            self.merger.learn("plan", entries_of(chosen))
             # The list may come from an earlier game, which had its own copy of the problem.
             self._plan = Solution(problem, dict(entries_of(chosen)))
         return self._plan
@@ -181,10 +287,11 @@ class _Anyone(Algorithm):
     def decide(self, request: Request) -> Any:
         seat = seat_of(self)
         if not isinstance(seat, ConflictSeat):
-            question = spelled(request)
+            question = f"request {spelled(request)}"
             if seat.position.backend.hints is not None:
                 question += f" with the hint {spelled(seat.prediction)}"
-            return self.walker.pick(question, list(seat.position.legal_actions(request)), spelled)
+            actions = list(seat.position.legal_actions(request))
+            return self.walker.decide(seat, question, actions, lambda action: f"action {spelled(action)}")
 
         # One option over the limit is enough for pick() to refuse, so none is dropped in silence.
         options: list[Accept | None] = [*islice(seat.position.acceptances(request), MAX_OPTIONS), None]
@@ -193,10 +300,27 @@ class _Anyone(Algorithm):
             plan = self.walker.pick_plan(seat.prediction)
             options = [Accept(route=members_of(plan)[request]) if request in plan else None]
 
-        answer = self.walker.pick(
-            repr(request), options, lambda option: decision_words(option, forced=forced)
+        answer = self.walker.decide(
+            seat, repr(request), options, lambda option: decision_words(option, forced=forced)
         )
         return False if answer is None else answer
+
+
+class _WatchedLookout(Lookout):
+    """Tells the merger what the adversary reads."""
+
+    def __init__(self, coins: Coins, walker: GameTreeWalker) -> None:
+        super().__init__(coins)
+        self._walker = walker
+
+    def _look_at(self, name: str) -> Any:
+        seen = super()._look_at(name)
+        if name == "state":
+            self._walker.merger.learn_state(len(self._walker.steps), seen)
+        else:
+            # The holdings are a view that follows the game, so whoever keeps it can read it unseen.
+            self._walker.merger.give_up()
+        return seen
 
 
 class _EveryPlan(Match):
@@ -205,6 +329,14 @@ class _EveryPlan(Match):
     def __init__(self, walker: GameTreeWalker, adversary: Adversary, measure: Measure) -> None:
         super().__init__(_Anyone(walker), adversary, measure)
         self._walker = walker
+
+    def _seat_players(self, coins: Coins, lookout: Lookout, seed: int | None) -> GameTable:
+        table = super()._seat_players(coins, _WatchedLookout(lookout.coins, self._walker), seed)
+        # Nothing watches a problem that is made during the game, so it could tell the adversary of the moves.
+        problem = table.seat.problem
+        if backend_of(problem).may_change and problem is not getattr(self.adversary, "problem", None):
+            self._walker.merger.give_up()
+        return table
 
     def plan_finder(self, table: GameTable) -> Callable[[], Solution]:
         if not isinstance(table.seat, ConflictSeat):

@@ -16,7 +16,9 @@ from ..util.values import Request
 class Leaf(Scored):
     """One way for the game to end. ``steps`` are pairs of what came up and what was chosen.
 
-    ``holds`` says whether the adversary got what it was after.
+    ``holds`` says whether the adversary got what it was after. In a tree with too many games to list, a leaf
+    may stand for all that begin like it: ``joins`` then has the first steps of an earlier leaf, after which
+    the game goes on in the same ways as after that many steps of this one.
     """
 
     prediction: Any  # a SortedView, or any value in an OnlineProblem
@@ -27,11 +29,12 @@ class Leaf(Scored):
     eta: Number
     holds: bool
     steps: tuple[tuple[str, str], ...] = attrs.field(repr=False)
+    joins: tuple[tuple[str, str], ...] | None = attrs.field(default=None, repr=False)
 
 
 @attrs.define
 class Case:
-    """A node: a ``question`` with a branch for each answer, or a leaf."""
+    """A node: a ``question`` with a branch for each answer, a leaf, or else the name of an earlier node."""
 
     question: str = ""
     branches: dict[str, Case] = attrs.Factory(dict)
@@ -76,10 +79,26 @@ def condensed(case: Case) -> tuple[list[tuple[str, str]], Case]:
 
 def case_tree(leaves: Iterable[Leaf]) -> Case:
     root = Case()
+    joins = []
     for leaf in leaves:
-        case = root
-        for question, answer in leaf.steps:
-            case.question = question
-            case = case.branches.setdefault(answer, Case())
-        case.leaf = leaf
+        if leaf.joins is None:
+            _case_after(root, leaf.steps).leaf = leaf
+        else:
+            joins.append((_case_after(root, leaf.steps[: len(leaf.joins)]), _case_after(root, leaf.joins)))
+
+    names: dict[int, str] = {}
+    for case, original in joins:
+        if id(original) not in names:
+            names[id(original)] = f"Case {len(names) + 1}"
+            original.question = f"{names[id(original)]}: {original.question}"
+        case.question = f"as {names[id(original)]}"
     return root
+
+
+def _case_after(root: Case, steps: Iterable[tuple[str, str]]) -> Case:
+    """The node to which the steps lead. Any that is missing is made."""
+    case = root
+    for question, answer in steps:
+        case.question = question
+        case = case.branches.setdefault(answer, Case())
+    return case

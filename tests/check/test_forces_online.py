@@ -65,7 +65,7 @@ def test_a_problem_that_is_drawn_anew_in_each_game_is_not_trusted():
 
 def test_a_step_shows_its_hint():
     leaf, _ = leaves_of(Instance(OnlineProblem.named("bits", 1), None, [((0, 1), True)]))
-    assert leaf.steps == (("(0, 1) with the hint True", "False"),)
+    assert leaf.steps == (("request (0, 1) with the hint True", "action False"),)
 
 
 def test_a_wrong_opt_is_caught_beyond_what_a_game_confirms(monkeypatch):

@@ -230,7 +230,8 @@ class StrategyChecker:
             eta=self._backend.error(prediction, game.arrivals, self._measure),
             holds=True,
             steps=tuple(
-                (_question(move.arrival, hinted), spelled(move.option.action)) for move in game.moves
+                (_question(move.arrival, hinted), f"action {spelled(move.option.action)}")
+                for move in game.moves
             ),
         )
 
@@ -282,8 +283,8 @@ class StrategyChecker:
 def _question(arrival: Arrival, hinted: bool) -> str:
     if hinted:
         request, hint = arrival
-        return f"{spelled(request)} with the hint {spelled(hint)}"
-    return spelled(arrival)
+        return f"request {spelled(request)} with the hint {spelled(hint)}"
+    return f"request {spelled(arrival)}"
 
 
 def _weights(edges: Sequence[_Edge], form: Form) -> tuple[list[int], int]:
