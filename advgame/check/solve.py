@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
+import math
+from itertools import chain
 from typing import Any
 
-from ..claims.verdict import Verdict
+import attrs
+
+from ..claims.claim import Claim
+from ..claims.verdict import REFUTED, Verdict
 from ..conflict.check.scope import PredictionLike
-from ..errors import AdvgameError
+from ..errors import AdvgameError, Discrepancy, LimitReached, Untrustworthy
 from ..game.measures import MeasureLike
-from ..game.problem import AnyProblem, search_for
+from ..game.problem import AnyProblem, backend_of, search_for
+from ..search.fewest_cases import Argument, CaseQuest, shortest_argument
 from ..search.run import Narrowing, Run
 from ..search.solver import BestConstant, Solver
 from ..util.limits import DEFAULT_TIMEOUT, Progress
+from ..util.numbers import check_flag
+from .case_analysis import Contest, walk_tree
+from .found import FoundAdversary, Theorem
+
+MAX_PROOF_REQUESTS = 100
+_SECONDS_FOR_THE_WALK = 20
 
 
 def solve(
@@ -21,6 +33,7 @@ def solve(
     prediction: PredictionLike | Any = None,
     max_requests: int | None = None,
     max_predicted: int | None = None,
+    fewest_cases: bool = False,
     error: MeasureLike = None,
     timeout: float | None = DEFAULT_TIMEOUT,
     workers: int | None = None,
@@ -41,6 +54,9 @@ def solve(
         prediction: The one prediction to cover, or "none" for the empty one. The default is all of them.
         max_requests: The most requests that an input may have.
         max_predicted: The most requests that a prediction may have.
+        fewest_cases: Find the adversary whose proof has the fewest ``cases``. Its ``save`` writes Python
+            source to a ``.py`` file, and the proof to a ``.tex`` file. Without ``max_requests``, it may
+            send as many requests as the adversary that is found otherwise.
         error: An error measure, or its name, to use in place of η.
         timeout: The seconds after which the verdict is "unknown". None is no limit.
         workers: The number of processes. The default is one for each core, up to 8.
@@ -52,7 +68,87 @@ def solve(
     """
     narrowing = Narrowing(prediction, max_requests, max_predicted)
     with _run(problem, error, timeout, workers, progress, claim) as run:
-        return run.decide(lambda: _solver(run, narrowing).decide(run.claim).verdict)
+        return run.decide(_decide, run, narrowing, check_flag(fewest_cases, "fewest_cases"))
+
+
+def _decide(run: Run, narrowing: Narrowing, fewest_cases: bool) -> Verdict:
+    solver = _solver(run, narrowing)
+    quest = solver.case_quest() if fewest_cases else None
+    verdict = solver.decide(run.claim).verdict
+    if quest is None or verdict.status != REFUTED:
+        return verdict
+
+    try:
+        verdict = _with_fewest_cases(run, quest, verdict, narrowing.max_requests)
+    except Untrustworthy:
+        raise
+    except LimitReached as limit:  # The claim is refuted all the same.
+        verdict = attrs.evolve(
+            verdict, reason=f"{verdict.reason}; the fewest cases are unknown, since {limit}"
+        )
+    return attrs.evolve(verdict, seconds=run.pool.seconds)
+
+
+def _with_fewest_cases(run: Run, quest: CaseQuest, verdict: Verdict, length: int | None) -> Verdict:
+    if length is None:
+        length = max((len(leaf.requests) for leaf in verdict.leaves), default=MAX_PROOF_REQUESTS + 1)
+    if not backend_of(run.problem).repeats:
+        length = min(length, backend_of(run.problem).count())
+    if length > MAX_PROOF_REQUESTS:
+        raise LimitReached(
+            f"their search needs max_requests (--max-requests) of at most {MAX_PROOF_REQUESTS}"
+        )
+
+    assert verdict.adversary is not None
+    prediction, argument, minimality = _shortest(run, quest, verdict.adversary.prediction, length)
+    theorem = Theorem(run.claim.text, run.measure, quest.place, quest.points)
+    found = FoundAdversary(run.problem, prediction, argument, theorem)
+
+    # The case analysis of ``forces`` shares nothing with the search.
+    pool = run.pool
+    pool.deadline = max(pool.deadline, pool.began + pool.seconds + _SECONDS_FOR_THE_WALK)
+    contest = run.ship(Contest(found, run.measure))
+    walk = run.call(walk_tree, contest, Claim(theorem.negation), False, pool.deadline, pool.timeout)
+    if not all(leaf.holds for leaf in walk.leaves):
+        raise Discrepancy(
+            "the case analysis refutes the proof that the search for the fewest cases has found"
+        )
+    if walk.unfinished:
+        raise LimitReached(walk.unfinished)
+
+    cases = "1 case" if argument.cases == 1 else f"{argument.cases} cases"
+    reason = f"an adversary breaks the claim in {cases}, with at most {length} requests; {minimality}"
+    return attrs.evolve(
+        verdict, reason=reason, cases=argument.cases, adversary=found, leaves=tuple(walk.leaves)
+    )
+
+
+def _shortest(run: Run, quest: CaseQuest, first: Any, length: int) -> tuple[Any, Argument, str]:
+    """The prediction and the proof with the fewest cases, and how far that is known. ``first`` is a winner."""
+    if backend_of(run.problem).predicts_requests:
+        first = list(first)
+
+    best: tuple[Any, Argument] | None = None
+    minimality = "no proof with so few requests has fewer cases"
+    run.pool.progress("searching for the fewest cases", None)
+    try:
+        for batch in chain([[first]], quest.predictions):
+            limit = math.inf if best is None else best[1].cases - 1
+            if limit == 0:
+                break
+            best = (
+                run.call(shortest_argument, quest.payload, quest.board, run.claim, batch, length, limit)
+                or best
+            )
+    except LimitReached as stop:
+        if best is None or isinstance(stop, Untrustworthy):
+            raise
+        run.pool.cancel()
+        minimality = f"another prediction may need fewer cases, since {stop}"
+
+    if best is None:
+        raise LimitReached("no adversary that asks only for the algorithm's state breaks this claim")
+    return *best, minimality
 
 
 def _run(

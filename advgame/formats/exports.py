@@ -53,6 +53,22 @@ def _latex_character(character: str) -> str:
     return f"U+{ord(character):04X}"
 
 
+def latex_file(document_class: str, body: Iterable[str]) -> str:
+    r"""A file that compiles alone, and that a paper can also ``\input``.
+
+    Inside a document, LaTeX gives all commands of the preamble one meaning, which is an error message.
+    """
+    lines = [
+        r"% This file compiles alone, and a paper can \input it.",
+        r"\ifx\documentclass\usepackage \def\advgameend{}\else",
+        rf"  \def\advgameend{{\end{{document}}}}{document_class}\begin{{document}}",
+        r"\fi",
+        *body,
+        r"\advgameend",
+    ]
+    return "\n".join(lines) + "\n"
+
+
 def decimal(value: object, places: int = 3) -> str:
     """A number for the eye: whole if it is, else rounded."""
     if isinstance(value, Fraction | float):

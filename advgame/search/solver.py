@@ -14,9 +14,10 @@ from ..claims.claim import Claim, Values
 from ..claims.coverage import NoGame
 from ..claims.verdict import HOLDS, Verdict
 from ..display import Displayed
-from ..errors import LimitReached, Untrustworthy
+from ..errors import LimitReached, NotApplicable, Untrustworthy
 from ..game.problem import backend_of, check_any_problem
 from ..util.numbers import Number, tidy
+from .fewest_cases import CaseQuest
 from .run import Run
 
 
@@ -72,6 +73,10 @@ class Solver(ABC):
         claim.check_fits(self.run.problem)
         self.run.claim = claim
         return self.solve()
+
+    def case_quest(self) -> CaseQuest:
+        """What the search for the fewest cases needs. It raises if that does not cover the problem."""
+        raise NotApplicable(f"the search for the fewest cases does not cover {self.run.problem}")
 
     def best(self, *, ratio: bool) -> BestConstant:
         """The best ratio, or else the least constant of the error."""

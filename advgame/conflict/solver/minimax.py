@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cache, cached_property
 from itertools import accumulate, pairwise, product
 from typing import Any, NamedTuple, Self
 
 import numpy
 
 from ...claims.claim import Claim, Values
+from ...claims.trial import values_of
 from ...errors import LimitReached
 from ...game.measures import Measure, apply_measure, eta
 from ...game.problem import backend_of
+from ...search.fewest_cases import CaseBoard, Symmetry
 from ...util.bitsets import bits
 from ...util.numbers import Number
+from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
 from ..problems.position import Accept, ConflictPosition
 from ..problems.problem import Problem
 from ..problems.universe import Universe
 from . import kernel
+from .symmetry import stabilizers
 
 MAX_TRANSITIONS = 400_000
 
@@ -248,6 +252,70 @@ class Minimax:
             return all(self.wins(shown | (1 << request), after, budget) for after in (*holdings, holding))
 
         return next(filter(beats_every_answer, bits(candidates)))
+
+
+class ConflictCaseBoard(CaseBoard):
+    """The game for one prediction. Inputs and positions are masks, and a question is a request."""
+
+    empty = 0
+    start = 0
+
+    def __init__(self, minimax: Minimax, claim: Claim, prediction: Sequence[Request]) -> None:
+        self._minimax = minimax
+        self._universe = minimax.universe
+        self._prediction = self._universe.mask(prediction)
+        self._holding_of = {0: 0}
+        self._wins = cache(minimax.wins)
+        self._symmetries = cache(self._simplest_symmetries)
+        minimax.aim(self._prediction)
+
+    def steps(self, so_far: int) -> Iterator[tuple[Request, int]]:
+        allowed = int(kernel.to_come(self._minimax.board, so_far))
+        for index in (*bits(allowed & self._prediction), *bits(allowed & ~self._prediction)):
+            yield self._universe.requests[index], so_far | 1 << index
+
+    def answers(self, position: int, arrival: Request) -> Iterator[int]:
+        yield position
+        bit = self._universe.bit[arrival]
+        for option in self._minimax.holdings.options[self._holding_of[position]][bit.bit_length() - 1]:
+            self._holding_of[position | bit] = option.after
+            yield position | bit
+
+    def is_lost(self, so_far: int, position: int, room: int) -> bool:
+        budget = min(so_far.bit_count() + room, self._universe.size)
+        return self._wins(so_far, self._holding_of[position], budget)
+
+    def questions(self, so_far: int, positions: frozenset[int]) -> Iterator[tuple[Request, frozenset[int]]]:
+        for index in bits(so_far):
+            yield self._universe.requests[index], frozenset(held for held in positions if held >> index & 1)
+
+    def values(self, so_far: int, position: int) -> Values:
+        problem = self._universe.problem
+        requests = self._universe.members(so_far)
+        prediction = self._universe.as_set(self._prediction)
+        opt, error = backend_of(problem).score(prediction, requests, self._minimax.measure)
+        return values_of(
+            problem, requests, self._minimax.holdings.profit[self._holding_of[position]], opt, error
+        )
+
+    def symmetry(self, so_far: int, kept: frozenset[int], other: frozenset[int]) -> Symmetry | None:
+        if self._minimax.by_table or len(other) > len(kept):  # Only η is known to respect symmetries.
+            return None
+        universe = self._universe
+        for symmetry in self._symmetries(so_far):
+            images = {universe.mask(map(symmetry.requests.get, universe.members(held))) for held in kept}
+            if other <= images:
+                return symmetry
+        return None
+
+    def _simplest_symmetries(self, shown: int) -> list[Symmetry]:
+        def rank(symmetry: Symmetry) -> tuple[int, int]:
+            image = symmetry.points
+            return sum(image[image[point]] != point for point in image), sum(
+                image[point] != point for point in image
+            )
+
+        return sorted(stabilizers(self._universe, self._prediction, shown), key=rank)
 
 
 def _array(values: Iterable[int]) -> Any:

@@ -1,15 +1,16 @@
-"""Predictions up to the symmetries of a problem."""
+"""The symmetries of a problem: predictions up to them, and those that keep a prediction and an input."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, product
 from typing import Any
 
 import numpy
 
 from ...errors import LimitReached
 from ...game.problem import backend_of
+from ...search.fewest_cases import Symmetry
 from ...util.values import Request
 from ..problems.disjoint_paths import DisjointPaths, is_star, terminals_of
 from ..problems.graph import GraphProblem, Vertex, graph_of
@@ -65,6 +66,57 @@ def _automorphisms(problem: GraphProblem) -> list[dict[Vertex, Vertex]]:
         graph.nodes[vertex]["terminal"] = vertex in terminals
     found = networkx.vf2pp_all_isomorphisms(graph, graph, node_label="terminal")
     return list(islice(found, _MAX_AUTOMORPHISMS))
+
+
+def stabilizers(universe: Universe, prediction: int, shown: int) -> Iterator[Symmetry]:
+    """Yield the symmetries that keep a prediction and an input, one for each way to move that input."""
+    problem = universe.problem
+    if backend_of(problem).is_ordered:
+        return
+
+    # A symmetry is a permutation of the points that keeps the colour of each pair, also of a point with itself.
+    # The points are the vertices if requests are pairs of those, and otherwise the requests themselves.
+    pairs = isinstance(problem, IntervalScheduling | GraphProblem) and not isinstance(problem, IndependentSet)
+    ends = {request: request if pairs else (request, request) for request in universe.requests}
+    request_at = {frozenset(pair): request for request, pair in ends.items()}
+    colours: dict[frozenset[Any], object] = dict.fromkeys(map(frozenset, _links(universe)), "link")
+    for (pair, request), weight in zip(request_at.items(), universe.weights, strict=True):
+        bit = universe.bit[request]
+        colours[pair] = colours.get(pair), weight, bool(prediction & bit), bool(shown & bit)
+
+    moving = dict.fromkeys(point for request in universe.members(shown) for point in ends[request])
+    predicted = dict.fromkeys(point for request in universe.members(prediction) for point in ends[request])
+    points = list(moving | predicted | dict.fromkeys(point for pair in colours for point in pair))
+    colour = {(a, b): colours.get(frozenset((a, b))) for a, b in product(points, repeat=2)}
+    around = {a: sorted(repr(colour[a, b]) for b in points) for a in points}
+
+    def extensions(image: dict[Any, Any]) -> Iterator[dict[Any, Any]]:
+        if len(image) == len(points):
+            yield image
+            return
+        point = points[len(image)]
+        for target in dict.fromkeys([point, *points]):
+            if target in image.values() or around[target] != around[point]:
+                continue
+            longer = {**image, point: target}
+            if all(colour[point, other] == colour[target, longer[other]] for other in longer):
+                yield from islice(extensions(longer), None if len(longer) < len(moving) else 1)
+
+    for image in extensions({}):
+        yield Symmetry(
+            image, {request: request_at[frozenset(map(image.get, ends[request]))] for request in ends}
+        )
+
+
+def _links(universe: Universe) -> Iterable[tuple[Any, Any]]:
+    """The edges of the problem's graph, or else the conflicts."""
+    problem = universe.problem
+    if isinstance(problem, GraphProblem):
+        return graph_of(problem).edges
+    if isinstance(problem, IntervalScheduling):
+        return [(start, start + 1) for start in range(problem.m)]
+    clashes = zip(universe.requests, universe.clashes, strict=True)
+    return [(request, other) for request, mask in clashes for other in universe.members(mask)]
 
 
 def representatives(size: int, permutations: Sequence[Sequence[int]], largest: int) -> Iterator[list[int]]:

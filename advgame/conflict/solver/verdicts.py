@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...claims.case_tree import Leaf
 from ...claims.coverage import NOTHING, Coverage, Games, every_deterministic_algorithm
 from ...claims.expression import Values
 from ...claims.verdict import HOLDS, REFUTED, Verdict
-from ...errors import LimitReached
+from ...errors import LimitReached, NotApplicable
 from ...game.measures import measure_name
 from ...game.problem import backend_of
+from ...search.fewest_cases import CaseQuest
 from ...search.run import Narrowing, Run
 from ...search.solver import Decision, Solver
 from ...workers.payload import Payload
 from ..check.scope import Scope
+from ..problems.disjoint_paths import is_star
+from ..problems.graph import GraphProblem
+from ..problems.intervals import IntervalScheduling
+from ..problems.matching import is_complete
 from ..problems.position import Accept, ConflictPosition
 from .certificate_checker import check_certificate
 from .certificates import Scores, StrategyCertificate, StrategyNode
-from .minimax import Minimax
+from .minimax import ConflictCaseBoard, Minimax
 from .players import SolvedAdversary, SolvedAlgorithm
 from .symmetry import representatives, symmetries
 
@@ -119,6 +124,36 @@ class ConflictSolver(Solver):
         ends = {Values(leaf.alg, leaf.opt, leaf.eta, self.scope.problem.m) for leaf in verdict.leaves}
         return Decision(verdict, ends)
 
+    def case_quest(self) -> CaseQuest:
+        problem = self.scope.problem
+        if problem.revocable or backend_of(problem).has_choice_of_routes:
+            what = "revocation" if problem.revocable else "a choice of routes"
+            raise NotApplicable(
+                f"the search for the fewest cases does not cover {what}, which {problem} has: "
+                "its only question is whether a request is held, and it takes an answer to be final"
+            )
+
+        claim = self.run.claim
+        claim.check_fits(problem)
+        minimax = Minimax(problem, claim, self.run.measure)
+        has_many = self.scope.given is None and claim.uses_error
+        batches = _Search(self.run, self.scope).batches(minimax) if has_many else []
+        predictions = (list(map(minimax.universe.members, batch)) for batch in batches)
+        return CaseQuest(ConflictCaseBoard, self.run.ship(minimax), predictions, *_words_for(problem))
+
+
+def _words_for(problem: Any) -> tuple[str, str]:
+    """The problem as a paper would name it, and what its symmetries move."""
+    if is_star(problem):
+        return f"disjoint paths between the leaves 1 to {problem.m} of a star", "leaves"
+    if is_complete(problem):
+        return f"matching in the complete graph on the vertices 1 to {len(problem.graph)}", "vertices"
+    if isinstance(problem, IntervalScheduling):
+        profits = ", with lengths as profits" if problem.weight == "length" else ""
+        order = ", where intervals arrive by their starts" if problem.order == "sorted" else ""
+        return f"interval scheduling on a path of {problem.m} edges{profits}{order}", ""
+    return backend_of(problem).words(), "vertices" if isinstance(problem, GraphProblem) else "requests"
+
 
 class _Batch(NamedTuple):
     """Some predictions for one worker. ``number`` is their place in the whole search."""
@@ -188,7 +223,7 @@ class _Search:
             leaves=tuple(leaves),
         )
 
-    def _batches(self, minimax: Minimax) -> Iterator[list[int]]:
+    def batches(self, minimax: Minimax) -> Iterator[list[int]]:
         """Yield the predictions that must be solved, as masks, the smallest first."""
         universe = minimax.universe
         if self.scope.given is not None:
@@ -210,7 +245,7 @@ class _Search:
 
     def _search(self, minimax: Minimax, payload: Payload, budget: int) -> None:
         """Find the fewest requests that win, and for those the first prediction."""
-        batches = enumerate(self._batches(minimax))
+        batches = enumerate(self.batches(minimax))
         while True:
             try:
                 self._hand_out(batches, payload, budget)

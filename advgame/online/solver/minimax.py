@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
 from ...claims.claim import Claim, Values
 from ...game.measures import Measure
 from ...game.problem import backend_of
+from ...search.fewest_cases import CaseBoard
 from ...util.numbers import Number
-from ...util.values import Request, action_key
+from ...util.values import Request, action_key, order_key
 from ..backend import Arrival
-from ..moves import Option, State
+from ..moves import Option, State, Twin
 from ..work_functions import WorkFunctions
 from .inputs import InputGraph, InputNode, InputStep
 from .strategies import Attack, Branch, Policy, Threat
@@ -149,3 +151,44 @@ class HorizonMinimax:
         if numbers[position] == len(rows):
             rows.append(answers)
         return numbers[position]
+
+
+class OnlineCaseBoard(HorizonMinimax, CaseBoard):
+    """The game for one prediction. A position is a state with ALG, and a question is a state."""
+
+    def __init__(
+        self,
+        works: WorkFunctions,
+        arrivals: Sequence[Arrival],
+        claim: Claim,
+        measure: Measure,
+        prediction: Any,
+    ) -> None:
+        super().__init__(works, arrivals, claim, measure)
+        self.empty = self._inputs.empty
+        self.start = self._backend.initial, 0
+        self._prediction = prediction
+        self._by_horizon: dict[int, dict[Position, bool]] = defaultdict(dict)
+
+    def steps(self, so_far: InputNode) -> Iterator[tuple[Arrival, InputNode]]:
+        return ((step.arrival, step.after) for step in self._inputs.steps(so_far))
+
+    def answers(self, position: tuple[State, Number], arrival: Arrival) -> list[tuple[State, Number]]:
+        state, alg = position
+        options = self._options(state, self._backend.request_of(arrival))
+        return [(option.state, alg + option.amount) for option in options]
+
+    def is_lost(self, so_far: InputNode, position: tuple[State, Number], room: int) -> bool:
+        self._horizon = len(so_far.arrivals) + room
+        self._is_lost = self._by_horizon[self._horizon]
+        return self._loses((so_far, *position))
+
+    def questions(self, so_far: InputNode, positions: frozenset[Any]) -> list[tuple[State, frozenset[Any]]]:
+        # An adversary asks with ==, which does not tell a state from its twins.
+        by_state = defaultdict(list)
+        for state, alg in positions:
+            by_state[state.state if type(state) is Twin else state].append((state, alg))
+        return [(state, frozenset(by_state[state])) for state in sorted(by_state, key=order_key)]
+
+    def values(self, so_far: InputNode, position: tuple[State, Number]) -> Values:
+        return Values(position[1], so_far.opt, self._error(so_far), m=0, n=len(so_far.arrivals))

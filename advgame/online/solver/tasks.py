@@ -23,7 +23,7 @@ from ..work_functions import WorkFunctions
 from .checker import StrategyChecker
 from .energy import Arena, Defence, EnergyGame, needed_rise
 from .inputs import arrivals_of
-from .minimax import HorizonMinimax
+from .minimax import HorizonMinimax, OnlineCaseBoard
 from .strategies import Attack, Policy
 
 
@@ -82,6 +82,11 @@ def solve_bounded(
     if best is None:
         return policies
     return best._replace(leaves=checker.leaves(best.attack, claim))
+
+
+def case_board(setting: Setting, claim: Claim, prediction: Any) -> OnlineCaseBoard:
+    arrivals = arrivals_of(setting.scope, every_hint=claim.uses_error)
+    return OnlineCaseBoard(setting.works, arrivals, claim, setting.measure, prediction)
 
 
 def solve_any_length(setting: Setting, claim: Claim, prediction: Any) -> Refutation | list[Policy]:

@@ -15,13 +15,23 @@ from ...claims.linear import inequality_of
 from ...claims.verdict import HOLDS, REFUTED, Verdict
 from ...errors import AdvgameError, LimitReached
 from ...game.problem import backend_of
+from ...search.fewest_cases import CaseQuest
 from ...search.run import Narrowing, Run
 from ...search.solver import BestConstant, Decision, Solver, as_ratio, or_unbounded, ratio_claim
 from ...workers.payload import Payload
 from ..scope import OnlineScope
 from .minimax import MAX_HORIZON
 from .strategies import Playbook, Policy, TableAdversary, TableAlgorithm
-from .tasks import Ratios, Refutation, Setting, best_ratios, has_nonzero_opt, solve_any_length, solve_bounded
+from .tasks import (
+    Ratios,
+    Refutation,
+    Setting,
+    best_ratios,
+    case_board,
+    has_nonzero_opt,
+    solve_any_length,
+    solve_bounded,
+)
 
 _SECONDS_FOR_A_BOUNDED_GAME = 3
 _BATCHES = 8
@@ -57,6 +67,12 @@ class OnlineSolver(Solver):
         if claim.needs_opt and not self.run.call(has_nonzero_opt, self.payload):
             raise NoGame
         return Decision(self._holds(claim, found), ends=())
+
+    def case_quest(self) -> CaseQuest:
+        self.run.claim.check_fits(self.scope.problem)
+        predictions = self.predictions(uses_error=self.run.claim.uses_error)
+        batches = [predictions] if len(predictions) > 1 else []
+        return CaseQuest(case_board, self.payload, batches, str(self.scope.problem))
 
     def best(self, *, ratio: bool) -> BestConstant:
         if self.scope.longest is not None:
