@@ -36,7 +36,9 @@ from ..util.values import order_key, shown, spelled
 from ..workers.ownership import is_advgames, is_users
 from .forces import forces
 
-PROOF_SUFFIXES = (".py", ".tex")
+
+def is_proof_file(path: PathLike) -> bool:
+    return as_path(path).suffix.lower() in (".py", ".tex")
 
 
 class Theorem(NamedTuple):
@@ -72,9 +74,9 @@ class FoundAdversary(Adversary):
             yield from step.sends
 
     def save(self, path: PathLike) -> None:
-        """Write the proof to a ``.tex`` file, or a plain adversary that ``forces`` accepts to a ``.py`` file."""
+        """Write the proof as ``.tex``, or as ``.py`` a plain adversary that ``forces`` has accepted."""
         file = as_path(path)
-        if file.suffix.lower() not in PROOF_SUFFIXES:
+        if not is_proof_file(file):
             raise AdvgameError(f"a proof with the fewest cases is saved as .py or .tex, not as {file.name}")
         check_writable(path)
         write_text(path, _checked_source(self, file) if file.suffix.lower() == ".py" else _latex_proof(self))

@@ -124,7 +124,7 @@ def _with_fewest_cases(run: Run, quest: CaseQuest, verdict: Verdict, length: int
 
 
 def _shortest(run: Run, quest: CaseQuest, first: Any, length: int) -> tuple[Any, Argument, str]:
-    """The prediction and the proof with the fewest cases, and how far that is known. ``first`` is a winner."""
+    """The prediction and the proof with the fewest cases, and how far that is known."""
     if backend_of(run.problem).predicts_requests:
         first = list(first)
 

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from ..check.found import is_proof_file
 from ..check.frontier import frontier
 from ..check.solve import best_constant, solve
 from ..claims.claim import Claim
@@ -95,23 +96,30 @@ def check_of(kind: str, options: Mapping[str, Any], command: str = "") -> Check 
         )
     # Reading the options imports the user's files, so it is on the clock too.
     with Run(options.get("timeout", DEFAULT_TIMEOUT)):
+        function = _function_for(kind, options)
+        if function is best_constant:
+            # In a scenario, the key "ratio" asks for the best ratio by stating what it should be.
+            options = {**options, "ratio": not options.get("best_constant")}
         if asks_for_table(kind, options):
-            return RangeCheck(kind, options, command)
-        return Check(kind, options)
+            return RangeCheck(function, options, command)
+        return Check(kind, function, options)
 
 
 class Check:
     """One check. Making it reads the problem, and tries the files that it is to write."""
 
-    def __init__(self, kind: str, options: Mapping[str, Any]) -> None:
+    def __init__(self, kind: str, function: Callable[..., Any], options: Mapping[str, Any]) -> None:
         self.kind = kind
         self.options = options
-        self.function = _function_for(kind, options)
+        self.function = function
         self.arguments = arguments_for(self.function, options)
-        if self.function is best_constant:
-            # In a scenario, the key "ratio" asks for the best ratio by stating what it should be.
-            self.arguments["ratio"] = not options.get("best_constant")
         self.files = Files.of(options)
+        if (
+            kind == "solve"
+            and self.files.save
+            and is_proof_file(self.files.save) != bool(options.get("fewest_cases"))
+        ):
+            raise AdvgameError("--save writes a .py or a .tex file with --fewest-cases, and JSON without it")
         if is_watching():  # Only what has been read is known to be an input, so the files are tried again.
             self._rehearse()
             Files.of(options)
@@ -135,7 +143,7 @@ class Check:
 
     def run(self, progress: Progress | None) -> Any:
         with Run(self.options.get("timeout", DEFAULT_TIMEOUT)):
-            if self.files.save:
+            if self.files.save and not self.options.get("fewest_cases"):
                 self._question = self._question_to_save()
             if self.kind == "verify" and self.options.get("smtlib"):
                 self._write_model()
@@ -205,4 +213,6 @@ def _function_for(kind: str, options: Mapping[str, Any]) -> Callable[..., Any]:
         raise AdvgameError(
             "give either --claim TEXT, --best-constant or --best-ratio; in a scenario, claim or ratio"
         )
+    if options.get("fewest_cases") and not has_claim:
+        raise AdvgameError("--fewest-cases shortens the refutation of a claim, so it needs --claim TEXT")
     return solve if has_claim else best_constant

@@ -48,8 +48,8 @@ class Expected:
         if kind in ("worst", "frontier") and not asks_for_table(kind, options):
             if "ratio" not in options:
                 raise AdvgameError("the key 'ratio' is missing")
-            if isinstance(stated, list):
-                raise AdvgameError("ratio must be a number; a list of them is for a range")
+        if isinstance(stated, list) and stated and not asks_for_table(kind, options):
+            raise AdvgameError("ratio must be a number; a list of them is for a range")
         if asks_for_table(kind, options) and IN_THE_LIMIT.keys() & options.keys():
             raise AdvgameError("asymptotic_ratio and additive are for one problem and one algorithm")
         if "claim" in options and IN_THE_LIMIT.keys() & options.keys():

@@ -101,7 +101,13 @@ def _save(result: object, record: Record | None, path: str) -> None:
         save_transcript(result, path)
         return
 
-    assert record is not None
+    if record is None:  # A proof has been asked for.
+        if isinstance(result, Verdict) and result.cases is not None:
+            evidence_of(result).save(path)
+        else:
+            pass_over(path, "a proof with the fewest cases")
+        return
+
     evidence = evidence_of(record.verdict)
     if evidence is None:
         record.save(path)

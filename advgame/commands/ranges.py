@@ -1,4 +1,4 @@
-"""Questions over a range: ``verify``, ``worst`` and ``prove`` for several algorithms and problems at once."""
+"""Questions over a range: one check for several players and problems at once."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from ..check.solve import best_constant
 from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import AdvgameError, clip
 from ..experiments.cases import Cases, CaseSetting
@@ -40,16 +41,16 @@ def check_each(
     progress: Progress | None = None,
     **options: Any,
 ) -> CheckTable:
-    """Run a check for each of several algorithms on each of several problems, and return one table.
+    """Run a check for each of several players on each of several problems, and return one table.
 
-    Each case runs in a process of its own, with the whole time limit. An algorithm that cannot be loaded or
+    Each case runs in a worker process, with the whole time limit. A player that cannot be loaded or
     checked gets the status "unknown" with the reason, and the other cases go on.
 
     Args:
-        check: ``verify``, ``worst_case`` or ``prove``.
-        arguments: The arguments of that function. The algorithm may also be a grid such as
+        check: ``verify``, ``worst_case``, ``prove``, ``forces``, ``solve`` or ``best_constant``.
+        arguments: The arguments of that function. The player may also be a grid such as
             ``"robust-trust:alpha=0|1/2|1"``, a folder, or a list. The problem may also be text with ranges,
-            such as ``"path:1..6"``, or a list.
+            such as ``"path:1..6"`` or ``"matching:graphs.g6,index=all"``, or a list.
         out: A folder for ``results.csv``, ``results.tex`` and the report.
         progress: It is called with what is being done, and with the share of that which is done.
         options: The keyword arguments of that function.
@@ -58,9 +59,9 @@ def check_each(
     >>> [str(case.result.ratio) for case in check_each(worst_case, "greedy", "path:1..3")]
     ['1', '1/2', '1/3']
     """
-    if check not in OVER_RANGES.values():
+    if check not in (*OVER_RANGES.values(), best_constant):
         raise AdvgameError(
-            "check_each takes verify, worst_case or prove first, as in "
+            "check_each takes verify, worst_case, prove, forces, solve or best_constant first, as in "
             f'check_each(worst_case, "greedy", "path:1..4"), not {clip(repr(check))}'
         )
     try:
@@ -77,12 +78,12 @@ def check_each(
 
 
 def _cases(check: Callable[..., Any], given: dict[str, Any]) -> Cases:
-    algorithms = given.pop("algorithm")
-    settings = [CaseSetting(_ANY_PATH, given)]
+    settings = [CaseSetting("" if "adversary" in given else _ANY_PATH, given)]
+    players = given.pop("algorithm", given.pop("adversary", None))
     if given.get("problem", IntervalScheduling) is not IntervalScheduling:
         problems = _named_problems(given["problem"])
         settings = [CaseSetting(name, {**given, "problem": problem}) for name, problem in problems]
-    return Cases(check, algorithms, settings)
+    return Cases(check, players, settings)
 
 
 def _named_problems(given: object) -> list[tuple[str, Any]]:
@@ -99,11 +100,11 @@ def _named_problems(given: object) -> list[tuple[str, Any]]:
 
 
 def asks_for_table(kind: str, options: Mapping[str, Any]) -> bool:
-    """Whether the options have a range, a grid or a folder of algorithms, or else a folder for the table."""
+    """Whether the options have a range, a grid or a folder of players, or else a folder for the table."""
     if kind not in OVER_RANGES:
         return False
-    algorithm = options["algorithm"]
-    if options.get("out") or is_folder(algorithm) or is_grid_of_players(algorithm):
+    player = options.get("algorithm", options.get("adversary", ""))
+    if options.get("out") or is_folder(player) or is_grid_of_players(player):
         return True
     return is_grid_of_problems(options.get("on") or "")
 
@@ -111,21 +112,22 @@ def asks_for_table(kind: str, options: Mapping[str, Any]) -> bool:
 class RangeCheck:
     """A check over a range, as its options describe it. Making it finds the mistakes in them."""
 
-    def __init__(self, kind: str, options: Mapping[str, Any], command: str) -> None:
-        for option in ("save", "smtlib"):
+    def __init__(self, function: Callable[..., Any], options: Mapping[str, Any], command: str) -> None:
+        for option in ("save", "smtlib", "dot", "tikz"):
             if options.get(option):
                 raise AdvgameError(
-                    f"--{option} is for one algorithm on one problem; --out DIR keeps a table of several"
+                    f"--{option} is for one player on one problem; --out DIR keeps a table of several"
                 )
 
         self.command = command
         self.out = options.get("out")
         self.report = not options.get("no_report")
 
-        function = OVER_RANGES[kind]
-        names = expand_problems(options["on"]) if options.get("on") else [_ANY_PATH]
+        names = ["" if "adversary" in options else _ANY_PATH]
+        if options.get("on"):
+            names = expand_problems(options["on"])
         settings = [_setting(function, options, name, is_one_of_many=len(names) > 1) for name in names]
-        self.cases = Cases(function, options["algorithm"], settings)
+        self.cases = Cases(function, options.get("algorithm", options.get("adversary")), settings)
 
         self.files = Files.of({**options, "out": None})
         _check_folder(self.out, report=self.report)
@@ -148,8 +150,9 @@ def _setting(
             raise
         raise AdvgameError(f"on {name}: {error}") from None
 
-    del arguments["algorithm"]
-    return CaseSetting(name, arguments)
+    return CaseSetting(
+        name, {key: arguments[key] for key in arguments if key not in ("algorithm", "adversary")}
+    )
 
 
 def _files_in_folder(*, report: bool) -> list[str]:

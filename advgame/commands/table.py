@@ -164,7 +164,7 @@ _PICTURE = (
 )
 _TREE = (
     Option("dot", "FILE", "Save the case tree for Graphviz."),
-    Option("tikz", "FILE", "Save the case tree as a standalone LaTeX document."),
+    Option("tikz", "FILE", "Save the case tree as LaTeX, which a paper can input."),
     Option("width", "CM", "The width that the case tree must fit.", Value.NUMBER),
 )
 
@@ -314,7 +314,7 @@ _CHECK_A_PLAYER = (
         "forces",
         "Check that an adversary forces a claim on every algorithm.",
         "advgame:forces",
-        arguments=(_ADVERSARY,),
+        arguments=(_ADVERSARY.saying(f"{_A_PLAYER}, a grid such as phases:c=2..5, or a folder."),),
         required=(_CLAIM,),
         options=(
             _flag("trusting", "Only algorithms that accept exactly an optimal plan."),
@@ -324,8 +324,11 @@ _CHECK_A_PLAYER = (
             _TIMEOUT,
             _SAVE,
             *_TREE,
+            _OUT_FOR_TABLE,
         ),
+        flags=(_NO_REPORT,),
         keys=_CHECK,
+        over_ranges=True,
     ),
 )
 
@@ -334,23 +337,27 @@ _STUDY_A_PROBLEM = (
         "solve",
         "Decide whether any deterministic algorithm can guarantee a claim.",
         "advgame:solve",
-        required=(_ON,),
+        required=(_ON_EACH,),
         options=(
             _CLAIM,
             _PREDICTION.saying("Only this one, as in '(0,2),(1,3)'; or none."),
             _MAX_REQUESTS,
             _MAX_PREDICTED,
+            _flag("fewest_cases", "Find the shortest proof; --save writes it as .py or .tex."),
             _ERROR,
             _TIMEOUT,
             _WORKERS,
             _SAVE,
             *_TREE,
+            _OUT_FOR_TABLE,
         ),
         flags=(
+            _NO_REPORT,
             _flag("best_constant", "In place of a claim: the least c with ALG >= OPT - c*eta."),
             _flag("best_ratio", "In place of a claim: the best deterministic ratio ALG / OPT."),
         ),
-        keys=_RATIO,
+        keys=_RATIO | {"ratio": Value.NUMBERS},
+        over_ranges=True,
     ),
     Command(
         "frontier",

@@ -1,4 +1,4 @@
-"""Runs one check for each algorithm on each problem."""
+"""Runs one check for each player on each problem. ``forces`` has no problem, and ``solve`` no player."""
 
 from __future__ import annotations
 
@@ -11,17 +11,17 @@ import attrs
 
 from ..errors import AdvgameError, LimitReached, PlayerError
 from ..game.loading import load_measure
-from ..game.players import Algorithm
 from ..util.limits import DEFAULT_TIMEOUT, GAME_SECONDS, Progress
 from ..workers.payload import Payload
 from ..workers.pool import MEMORY_MB
 from ..workers.tasks import Outcome, Task
 from .check_table import CheckedCase, CheckTable
-from .entrants import Entrant, Players, check_task, claim_for_any, enter
+from .entrants import Entrant, Players, check_task, claim_for_any, enter, role_in
 from .grids import MAX_GRID
 from .limits import Fault, Limits, fault_of_task
 
 _MAX_WORKERS_OF_A_CASE = 8
+_NOBODY = Entrant(name="", identity="", fingerprint="", trusted=True)
 
 
 class CaseSetting(NamedTuple):
@@ -32,10 +32,10 @@ class CaseSetting(NamedTuple):
 
 
 class Cases:
-    """The cases of one question. Making them loads the algorithms, and refuses a claim that suits none."""
+    """The cases of one question. Making them loads the players, and refuses a claim that suits none."""
 
     def __init__(
-        self, check: Callable[..., Any], algorithms: Players, settings: Sequence[CaseSetting]
+        self, check: Callable[..., Any], players: Players | None, settings: Sequence[CaseSetting]
     ) -> None:
         shared = settings[0].arguments
         self.check = check
@@ -48,7 +48,7 @@ class Cases:
 
         # A file that hangs as it is imported must not take all the time of a check.
         loading = attrs.evolve(self.limits, timeout=min(self.limits.timeout, GAME_SECONDS))
-        entrants = enter(algorithms, Algorithm, loading)
+        entrants = [_NOBODY] if players is None else enter(players, role_in(check), loading)
         if len(entrants) * len(settings) > MAX_GRID:
             raise AdvgameError(f"there are more cases than the limit of {MAX_GRID:,}")
         if "claim" in shared and any(entrant.fault is None for entrant in entrants):

@@ -18,28 +18,30 @@ from ..formats.exports import latex_table, write_csv
 from ..formats.problems import parts_of_problem
 from ..game.loading import read_value
 from ..game.problem import all_families
+from ..search.solver import BestConstant, BestRatio
 from ..util.files import PathLike, write_text
 from ..util.numbers import Number
 
 FOUND = "ok"  # the status of a worst case, which has no claim that could hold
+LONG_TABLE = 20
 
 
 @attrs.frozen(kw_only=True)
 class CheckedCase:
-    """One algorithm on one problem.
+    """One player on one problem.
 
     Attributes:
-        algorithm: The algorithm's name.
-        problem: The problem, as text.
+        algorithm: The algorithm's name. For ``forces`` it is the adversary's, and for ``solve`` it is empty.
+        problem: The problem, as text. It is empty for ``forces``.
         parameters: Those of the algorithm's parameters that are numbers.
-        result: The ``Verdict`` or the ``WorstCase``, or None if the check gave none.
+        result: What the check has returned, or None if it gave nothing.
         fault: Why the check gave none, with the traceback if the algorithm's code has raised.
     """
 
     algorithm: str
     problem: str
     parameters: Mapping[str, Number] = attrs.field(hash=False)
-    result: Verdict | WorstCase | None = None
+    result: Verdict | WorstCase | BestConstant | None = None
     fault: str = ""
 
     @property
@@ -52,7 +54,10 @@ class CheckedCase:
     @property
     def coverage(self) -> Coverage:
         """What was covered and how, as data."""
-        return getattr(self.result, "coverage", None) or NOTHING
+        result = self.result
+        if isinstance(result, BestConstant):
+            result = result.upper or result.lower
+        return getattr(result, "coverage", None) or NOTHING
 
     @property
     def scope(self) -> str:
@@ -69,7 +74,13 @@ def game_of_case(case: CheckedCase) -> Counterexample | None:
     """The counterexample, the tight game or the worst game."""
     if isinstance(case.result, Verdict):
         return case.result.counterexample or case.result.tight
-    return None if case.result is None else case.result.witness
+    return case.result.witness if isinstance(case.result, WorstCase) else None
+
+
+def names_of(case: CheckedCase) -> dict[str, str]:
+    """What tells a case from the others, by the headings of its columns."""
+    names = {"algorithm" if case.problem else "adversary": case.algorithm, "problem": case.problem}
+    return {heading: name for heading, name in names.items() if name}
 
 
 def is_about_model(case: CheckedCase) -> bool:
@@ -124,8 +135,8 @@ class CheckTable(Displayed):
             game = game_of_case(case)
             scores = [None] * 3 if game is None else [game.alg, game.opt, game.eta]
             found = [value_of(case, name) for name in values]
-            rows.append([case.algorithm, case.problem, case.status, *found, *scores, case.scope, case.reason])
-        header = ["algorithm", "problem", "status", *values, "alg", "opt", "eta", "scope", "reason"]
+            rows.append([*names_of(case).values(), case.status, *found, *scores, case.scope, case.reason])
+        header = [*names_of(self.results[0]), "status", *values, "alg", "opt", "eta", "scope", "reason"]
         write_csv(path, header, rows)
 
     def to_latex(self, path: PathLike) -> None:
@@ -140,6 +151,12 @@ class CheckTable(Displayed):
 
 def value_columns(table: CheckTable) -> dict[str, str]:
     """The numbers that the question asks for: the name of each attribute, and its heading."""
+    if any(value_of(case, "cases") for case in table):
+        return {"cases": "fewest cases"}
+    if any(
+        isinstance(case.result, BestConstant) and not isinstance(case.result, BestRatio) for case in table
+    ):
+        return {"constant": "best constant"}
     if table.claim is not None:
         return {} if table.free is None else {"least": f"least {table.free}"}
 
@@ -153,14 +170,21 @@ def value_of(case: CheckedCase, name: str) -> Any:
     return getattr(case.result, name, None)
 
 
+def in_reading_order(table: CheckTable) -> list[CheckedCase]:
+    """A long table begins with the refuted cases, and goes on with the unknown ones."""
+    if len(table) <= LONG_TABLE:
+        return list(table)
+    return sorted(table, key=lambda case: (case.status != REFUTED, case.status != UNKNOWN))
+
+
 def short_form(table: CheckTable) -> tuple[list[str], list[list[str]]]:
     """The header and the rows that fit a page."""
     columns = value_columns(table)
     rows = []
-    for case in table.results:
+    for case in in_reading_order(table):
         status = f"{case.status} (Z3 model)" if is_about_model(case) else case.status
-        rows.append([case.algorithm, case.problem, status, *_texts(case, list(columns))])
-    return ["algorithm", "problem", "status", *columns.values()], rows
+        rows.append([*names_of(case).values(), status, *_texts(case, list(columns))])
+    return [*names_of(table.results[0]), "status", *columns.values()], rows
 
 
 def _texts(case: CheckedCase, names: Sequence[str]) -> list[str]:

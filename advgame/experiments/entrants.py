@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import inspect
 import logging
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -21,10 +22,13 @@ from ..conflict.rules.player import rule_followed
 from ..errors import AdvgameError, PlayerError
 from ..formats.text import log
 from ..game.loading import NoPlayer, Spec, as_player, import_source, players_in, registered
+from ..game.measures import MEASURES
 from ..game.players import Adversary, Algorithm, Player, name_of, parameter_values
+from ..game.problem import backend_of
 from ..util.numbers import Number, exact
 from ..workers.ownership import is_advgames
 from ..workers.payload import Payload
+from ..workers.pool import SPARE_WORKERS
 from ..workers.tasks import Outcome, Task
 from .grids import expand_grid
 from .isolation import reseed
@@ -315,6 +319,7 @@ def _named(items: Iterable[tuple[_Listed, _Loaded]]) -> list[Entrant]:
 
 
 _GRACE_SECONDS = 15  # after which a check that overruns its own limit is ended from outside
+_spare_workers: list[Any] = []  # in a worker: the processes that its checks have left idle
 
 
 def claim_for_any(text: str, algorithms: Sequence[Entrant], free: str | None = None) -> Claim:
@@ -329,7 +334,10 @@ def claim_for_any(text: str, algorithms: Sequence[Entrant], free: str | None = N
 def check_task(
     key: int, algorithm: Entrant, check: Callable[..., Any], arguments: Mapping[str, Any], timeout: float
 ) -> Task:
-    """The task that calls ``check(algorithm, timeout=timeout, **arguments)``, with payloads opened."""
+    """The task that calls ``check(algorithm, timeout=timeout, **arguments)``, with payloads opened.
+
+    The player may be an adversary. An entrant without a payload stands for no player.
+    """
     return Task(
         key,
         _call,
@@ -339,9 +347,19 @@ def check_task(
     )
 
 
-def _call(check: Callable[..., Any], algorithm: Payload, arguments: Mapping[str, Any]) -> Any:
+def _call(check: Callable[..., Any], algorithm: Payload | None, arguments: Mapping[str, Any]) -> Any:
     """Runs in a worker, since a check loads the algorithm, and runs it, in the process that calls it."""
     opened = {}
     for name, value in arguments.items():
         opened[name] = value.open() if isinstance(value, Payload) else value
-    return check(load(algorithm, Algorithm), **opened)
+    if algorithm is not None:
+        return check(load(algorithm, role_in(check)), **opened)
+
+    # Starting a search's process takes longer than a small graph does. Only a user's code could spoil it.
+    is_ours = not backend_of(opened["problem"]).may_change and opened.get("error") in (None, *MEASURES)
+    SPARE_WORKERS.set(_spare_workers if is_ours else None)
+    return check(**opened)
+
+
+def role_in(check: Callable[..., Any]) -> type[Player]:
+    return Adversary if "adversary" in inspect.signature(check).parameters else Algorithm

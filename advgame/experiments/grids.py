@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from ..errors import AdvgameError, clip
+from ..formats.graphs.graph_file import count_graphs
+from ..formats.graphs.listing import GraphKeys
 from ..formats.problems import parts_of_problem
 from ..game.loading import Spec
 
@@ -38,6 +40,9 @@ def expand_problems(text: str) -> list[str]:
     if not size:
         return [text]
 
+    if _has_all_graphs(kind, settings):
+        settings["index"] = f"1..{count_graphs(size, GraphKeys.of({**settings, 'index': '1'}))}"
+
     # What follows the colon may also be a file, whose name is no grid.
     is_file = os.path.isfile(size)
     problems = []
@@ -52,9 +57,13 @@ def is_grid_of_players(text: str) -> bool:
 
 
 def is_grid_of_problems(text: str) -> bool:
-    _, size, settings = parts_of_problem(text)
+    kind, size, settings = parts_of_problem(text)
     has_sizes = _is_axis(size) and not os.path.isfile(size)
-    return has_sizes or any(map(_is_axis, settings.values()))
+    return has_sizes or _has_all_graphs(kind, settings) or any(map(_is_axis, settings.values()))
+
+
+def _has_all_graphs(kind: str, settings: dict[str, str]) -> bool:
+    return settings.get("index") == "all" and not kind.endswith(".py")
 
 
 def _is_axis(text: str) -> bool:

@@ -212,7 +212,7 @@ def _hint_for_unknown(name: str, kind: type[Player]) -> str:
     if os.path.isfile(f"{name}.py"):
         return f"For the file, write {name}.py."
     if os.path.isdir(name) and os.sep in name:
-        return "Only tournament, sweep, verify, worst and prove take a folder."
+        return "Only tournament, sweep, verify, worst, prove and forces take a folder."
     if os.sep in name:
         return "There is no such folder."
     if name in registered(_opponent_of(kind)):

@@ -56,7 +56,9 @@ def _evidence(verdict: Verdict, medium: Medium) -> Iterator[Block]:
     if verdict.tight is not None:
         yield f"\n{words.tight(verdict.tight)}"
         yield from play_of(verdict.tight, "The game that rules out any smaller value", medium)
-    if verdict.leaves and medium.name != "figure":
+    if verdict.cases is not None:
+        yield f"\n{verdict.adversary}"
+    elif verdict.leaves and medium.name != "figure":
         yield from _tree(verdict)
 
 

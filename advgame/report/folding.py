@@ -53,6 +53,8 @@ def folded_tree(verdict: Verdict) -> Case:
         raise AdvgameError("only the verdicts of forces, and refutations by solve, have a case tree")
 
     root = case_tree(verdict.leaves)
+    if any(leaf.joins is not None for leaf in verdict.leaves):
+        return root  # The check itself has named the repeats.
     outlines = _outlines(root)
     repeats = _repeats(root, outlines)
 

@@ -20,7 +20,7 @@ from ..claims.verdict import UNKNOWN, Verdict, verdict_of
 from ..conflict.check.measure_laws import MeasureLaws
 from ..conflict.problems.sets import SortedView
 from ..conflict.proofs.proof_checker import Proof
-from ..experiments.check_table import CheckTable, value_columns
+from ..experiments.check_table import CheckTable, names_of, value_columns
 from ..experiments.sweeps.results import Sweep
 from ..experiments.tournaments.results import Results, json_chunks, summary_data
 from ..game.problem import AnyProblem
@@ -134,6 +134,7 @@ def _verdict(verdict: Verdict) -> dict[str, Any]:
     data |= pick(verdict, "least", "tight", "counterexample", "shortfall", "certificate", "leaves")
     data["expected"] = None if verdict.expected is None else pick(verdict.expected, *_SCORES)
     data["copies"] = verdict.copies
+    data["cases"] = verdict.cases
     data["seconds"] = round(verdict.seconds, 3)
     data["adversary"] = None
     if verdict.adversary is not None:
@@ -196,7 +197,7 @@ def _table_data(table: CheckTable) -> dict[str, Any]:
         if result is None and table.claim is not None:
             result = verdict_of(UNKNOWN, NOTHING, subject=case.algorithm, claim=table.claim, method="")
         usual = dict.fromkeys(value_columns(table)) if result is None else to_data(result)
-        names = pick(case, "algorithm", "problem")
+        names = names_of(case)
         results.append(names | usual | names | pick(case, "status", "scope", "reason"))
     return pick(table, "status", "claim") | {"results": results}
 

@@ -15,7 +15,9 @@ from ..experiments.check_table import (
     CheckTable,
     axes_of,
     game_of_case,
+    in_reading_order,
     is_about_model,
+    names_of,
     short_form,
     value_columns,
     value_of,
@@ -26,6 +28,7 @@ from .words import scores
 
 MAX_GAMES = 12
 _MAX_LISTED = 12
+_MAX_ROWS = 100
 
 
 def title_of(table: CheckTable) -> str:
@@ -41,7 +44,7 @@ def headline(table: CheckTable) -> str:
 
 
 def case_name(case: CheckedCase) -> str:
-    return f"{case.algorithm} on {case.problem}"
+    return " on ".join(names_of(case).values())
 
 
 def verdict_on_table(table: CheckTable) -> Verdict:
@@ -59,11 +62,16 @@ def verdict_on_table(table: CheckTable) -> Verdict:
 
     problems = _first_few([case.problem for case in cases], ", ")
     last = cases[-1].coverage
-    games = Games(f"each algorithm on {problems}; for {case_name(cases[-1])} that is {last.games.words}")
+    subject = (
+        _first_few([case.algorithm for case in cases], ", ")
+        or f"the best deterministic algorithm on {problems}"
+    )
+    each = f"each algorithm on {problems}" if problems else "each adversary"
+    games = Games(f"{each}; for {case_name(cases[-1])} that is {last.games.words}")
     return verdict_of(
         HOLDS if table else table.status,
         attrs.evolve(last, games=games, assumptions=_assumptions(cases)),
-        subject=_first_few([case.algorithm for case in cases], ", "),
+        subject=subject,
         claim=table.claim or "the worst case is found",
         method="model" if any(map(is_about_model, cases)) else "each case",
         reason=_first_few(listed, "; "),
@@ -85,14 +93,16 @@ def _assumptions(cases: Iterable[CheckedCase]) -> tuple[str, ...]:
 def overview(table: CheckTable) -> Table:
     """Reasons are numbered notes, so that the rows stay short."""
     header, rows = short_form(table)
-    numeric = list(range(3, len(header)))
-    games = [game_of_case(case) for case in table.results]
+    status = header.index("status")
+    numeric = list(range(status + 1, len(header)))
+    cases = in_reading_order(table)
+    games = [game_of_case(case) for case in cases]
 
     reasons: dict[str, int] = {}
-    for case, row, game in zip(table.results, rows, games, strict=True):
+    for case, row, game in zip(cases, rows, games, strict=True):
         if case.status == UNKNOWN or (game is not None and game.fault):
             first_line = case.reason.partition("\n")[0]
-            row[2] += f" [{reasons.setdefault(first_line, len(reasons) + 1)}]"
+            row[status] += f" [{reasons.setdefault(first_line, len(reasons) + 1)}]"
         if any(games):
             row += [""] * 3 if game is None else [str(game.alg), str(game.opt), str(game.eta)]
 
@@ -133,7 +143,13 @@ def _scope_notes(table: CheckTable) -> list[str]:
 def _table(table: CheckTable, medium: Medium) -> Iterator[Block]:
     yield Heading(headline(table))
     yield ""
-    yield overview(table)
+    shown = overview(table)
+    if medium.is_terminal and not medium.in_full and len(table) > _MAX_ROWS and not value_columns(table):
+        # The refuted cases must not scroll out of sight.
+        kept = sum(case.status != HOLDS for case in table) + 3
+        rest = [f"The claim also holds in the other {len(table) - kept:,} cases; --out DIR lists them."]
+        shown = attrs.evolve(shown, rows=shown.rows[:kept], notes=[*rest[: kept < len(table)], *shown.notes])
+    yield shown
     yield from _plots(table)
     if medium.name != "page":
         return

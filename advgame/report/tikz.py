@@ -1,6 +1,6 @@
 """A case tree in TikZ. It grows to the right, and its type keeps its size at any width.
 
-A subtree that finds no room becomes a numbered part, which is drawn further down.
+A subtree that finds no room becomes a numbered part, which is a picture of its own and fits a page.
 All lengths are in centimetres.
 """
 
@@ -10,18 +10,18 @@ import attrs
 
 from ..claims.verdict import Verdict
 from ..errors import AdvgameError
-from ..formats.exports import latex
+from ..formats.exports import latex, latex_file
 from .lengths import read_width
 from .trees import Box, boxes_of, wrap
 
-MAX_HEIGHT = 550  # TeX has no length above 575 cm.
+PAGE_HEIGHT = 18  # The text of a standard article is a little taller than this, and a little wider than 12.
+_MAX_LINES = 40  # in one box
 
 _BORDER = 0.1  # around the picture, with room for the width of a line
 _PADDING = 0.08  # inside a box
 _LINE_HEIGHT = 0.335
 _ROW_GAP = 0.12
 _COLUMN_GAP = 0.5
-_PART_GAP = 0.4
 _ITALIC = 1.1  # how much wider italics can be
 _MAX_CHOICE_WIDTH = 3.2
 _MIN_LEAF_WIDTH = 3.0
@@ -29,33 +29,25 @@ _MIN_LEAF_WIDTH = 3.0
 _FILLS = {None: "white", True: "green!12", False: "red!15"}
 _REPEAT_FILL = "blue!8"
 _PART_FILL = "black!8"
+_STYLE = f"case/.style={{draw, rounded corners=2pt, align=left, anchor=west, inner sep={_PADDING}cm}}"
 
 
-def tree_tikz(verdict: Verdict, *, width: float | str = 15) -> str:
-    """The case tree of a verdict as a standalone LaTeX document. A repeated subtree is drawn once.
+def tree_tikz(verdict: Verdict, *, width: float | str = 12) -> str:
+    """The case tree of a verdict as a LaTeX file. A repeated subtree is drawn once.
+
+    The file compiles alone, and a paper that loads TikZ can also input it.
 
     Args:
         verdict: One of ``forces``, or a refutation by ``solve``.
         width: The most centimetres that the drawing may take, or text with a unit, such as "3.3in".
-            What has no room is continued below as a numbered part.
+            What has no room is continued in a numbered part.
 
     >>> from advgame import forces
-    >>> tree_tikz(forces("star8", "ALG <= OPT - 2*eta"), width=12).splitlines()[1]
-    '\\\\begin{document}'
+    >>> tree_tikz(forces("star8", "ALG <= OPT - 2*eta"), width=20).count("begin{tikzpicture}")
+    1
     """
     drawing = _Drawing(boxes_of(verdict), read_width(width) - 2 * _BORDER)
-    return "\n".join(
-        [
-            r"\documentclass[tikz,border=2pt]{standalone}",
-            r"\begin{document}",
-            r"\begin{tikzpicture}[font=\footnotesize,",
-            rf"  case/.style={{draw, rounded corners=2pt, align=left, anchor=west, inner sep={_PADDING}cm}}]",
-            *drawing.commands,
-            r"\end{tikzpicture}",
-            r"\end{document}",
-            "",
-        ]
-    )
+    return latex_file(r"\documentclass[tikz,border=2pt]{standalone}", drawing.commands)
 
 
 def _text_width(text: str) -> float:
@@ -88,6 +80,7 @@ class _Node:
     x: float
     width: float
     children: list[_Node] = attrs.Factory(list)
+    part: int | None = None  # the box that it refers to
 
     def children_height(self) -> float:
         return sum(child.height() for child in self.children)
@@ -117,32 +110,49 @@ class _Drawing:
         self.width = width
         self.parts: list[int] = []  # the boxes that have a number, which is their place here plus one
         self.commands: list[str] = []
+        self._root_room = min(_MAX_CHOICE_WIDTH, width - _COLUMN_GAP - _MIN_LEAF_WIDTH)
 
-        top = self._draw_part("", 0, top=0)
-        for number, box in enumerate(self.parts, 1):  # The list grows while it is drawn.
-            top = self._draw_part(f"Part {number}", box, top + _PART_GAP)
+        for number, box in enumerate(boxes):  # The rest of a long run of steps becomes another box.
+            lines = [
+                bit for line in box.lines for bit in wrap(line, self._root_room - 2 * _PADDING, _text_width)
+            ]
+            if len(lines) > _MAX_LINES:
+                boxes[number] = Box(tuple(lines[:_MAX_LINES]), None, {"": len(boxes)})
+                boxes.append(box._replace(lines=tuple(lines[_MAX_LINES:])))
 
-    def _draw_part(self, name: str, number: int, top: float) -> float:
-        """Draw a box at the left margin, with all that follows it. Return where that ends."""
+        self._draw_part("", 0)
+        for count, number in enumerate(self.parts, 1):  # The list grows while it is drawn.
+            self._draw_part(f"Part {count}", number)
+
+    def _draw_part(self, name: str, number: int) -> None:
+        """Draw a box at the left margin, with as much as fits of what follows it."""
         box = self.boxes[number]
-        room = min(_MAX_CHOICE_WIDTH, self.width - _COLUMN_GAP - _MIN_LEAF_WIDTH)
-        root = _set(name, box.lines, _FILLS[box.holds], x=0, room=room if box.branches else self.width)
-        if name:
-            root.fill = _PART_FILL
+        fill = _PART_FILL if name else _FILLS[box.holds]
+        root = _set(name, box.lines, fill, x=0, room=self._root_room if box.branches else self.width)
         self._grow(root, box)
 
-        bottom = top + root.height()
-        if bottom > MAX_HEIGHT:
+        answers = list(box.branches.items())
+        while root.height() > PAGE_HEIGHT and len(root.children) > 2:
+            kept = len(root.children) // 2
+            self.boxes.append(Box(box.lines[-1:], None, dict(answers[kept:])))
+            root.children[kept:] = [self._reference("otherwise", len(self.boxes) - 1, root.children[0].x)]
+        if root.height() > PAGE_HEIGHT:
             raise AdvgameError(
-                f"even with equal subtrees folded, the tree is taller than the {MAX_HEIGHT} cm "
-                "that TeX has room for; draw it with Graphviz (--dot, tree_dot)"
+                "an answer in this tree is longer than a page; draw it with Graphviz (--dot, tree_dot)"
             )
-        self._draw(root, top)
-        return bottom
+
+        self.commands += [r"\noindent\begin{tikzpicture}[font=\footnotesize,", f"  {_STYLE}]"]
+        self._draw(root, top=0)
+        self.commands.append(r"\end{tikzpicture}\par\medskip")
 
     def _grow(self, node: _Node, box: Box) -> None:
+        """Add the boxes to the right. While they are too tall, the tallest subtree becomes a part."""
         x = node.x + node.width + _COLUMN_GAP
-        node.children = [self._child(answer, number, x) for answer, number in box.branches.items()]
+        branches = list(box.branches.items())
+        node.children = [self._child(answer, number, x) for answer, number in branches]
+        for place in sorted(range(len(branches)), key=lambda place: -node.children[place].height()):
+            if node.children[place].children and node.height() > PAGE_HEIGHT:
+                node.children[place] = self._reference(*branches[place], x)
 
     def _child(self, answer: str, number: int, x: float) -> _Node:
         box = self.boxes[number]
@@ -151,18 +161,22 @@ class _Drawing:
             return _set(answer, box.lines, _REPEAT_FILL if box.is_repeat else _FILLS[box.holds], x, room)
 
         node = _set(answer, box.lines, _FILLS[None], x, _MAX_CHOICE_WIDTH)
-        if node.width + _COLUMN_GAP + _MIN_LEAF_WIDTH <= room:
-            self._grow(node, box)
-            return node
+        if node.width + _COLUMN_GAP + _MIN_LEAF_WIDTH > room:
+            return self._reference(answer, number, x)
+        self._grow(node, box)
+        return node
 
-        self.parts.append(number)
-        return _set(answer, (f"see Part {len(self.parts)}",), _PART_FILL, x, room)
+    def _reference(self, answer: str, number: int, x: float) -> _Node:
+        return attrs.evolve(_set(answer, ("see Part",), _PART_FILL, x, self.width - x), part=number)
 
     def _draw(self, node: _Node, top: float) -> str:
         """Add the commands for a node and those to its right. Return its name."""
         name = f"n{len(self.commands)}"
         middle = top + node.height() / 2
         text = r" \\ ".join(node.lines)
+        if node.part is not None:
+            self.parts.append(node.part)
+            text += f" {len(self.parts)}"
         self.commands.append(
             rf"  \node[case, fill={node.fill}] ({name}) at ({node.x:.2f}, {-middle:.2f}) {{{text}}};"
         )

@@ -112,7 +112,7 @@ def shortest_argument(
     room: int,
     limit: float,
 ) -> tuple[Any, Argument] | None:
-    """In a worker: the first prediction with the fewest cases, and its proof, unless those exceed the limit."""
+    """In a worker: the first prediction with the fewest cases, and its proof, if within the limit."""
     best = None
     for prediction in predictions:
         argument = _CaseSearch(board(cargo, claim, prediction)).run(room, limit)
@@ -151,7 +151,7 @@ class _CaseSearch:
     def _cases(self, node: _Node, limit: float) -> float:
         """The fewest cases if they are within the limit, and otherwise a lower bound that is beyond it."""
         if node not in self._bounds:
-            # Looking less cannot help the adversary, so one position that escapes the solver rules the set out.
+            # Looking less cannot help the adversary, so one position that escapes rules the set out.
             self._bounds[node] = 1 if self._are_lost(node, node.room) else math.inf
 
         while node not in self._best and self._bounds[node] <= limit and self._bounds[node] < math.inf:

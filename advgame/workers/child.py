@@ -61,7 +61,9 @@ def _run(message: bytes) -> bytes:
     global _last_beat
     answer: tuple[str, Any]
     try:
-        function, arguments, contents, watched = pickle.loads(message)
+        function, arguments, contents, watched, is_handed_on = pickle.loads(message)
+        if is_handed_on:
+            payload.forget()
         payload.received.update(contents)
         _last_beat = 0.0
         heartbeat()

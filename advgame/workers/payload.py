@@ -76,6 +76,11 @@ class Payload:
         return thing
 
 
+def forget() -> None:
+    received.clear()
+    _opened.clear()
+
+
 def pack(thing: object, watch: Callable[[object], object] | None = None) -> bytes:
     """A pickle with users' code by value, or by name if its module holds something like a lock."""
     try:

@@ -16,7 +16,8 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from contextvars import ContextVar
+from typing import Any, TypeAlias
 
 import attrs
 
@@ -65,6 +66,7 @@ class _Worker:
         self.task: Task | None = None
         self.deadline = math.inf
         self.sent_payloads: set[str] = set()
+        self.is_handed_on = False
         self.read: set[str] = set()
         self.doing: tuple[str, float | None] | None = None  # what the task has last said of its progress
         for loop in (self._read, self._write):
@@ -111,7 +113,8 @@ class _Worker:
         self.task = task
         self.doing = None
         self.deadline = time.monotonic() + _START_UP_SECONDS
-        self.outbox.put(pack((task.function, arguments, contents, task.watched)))
+        self.outbox.put(pack((task.function, arguments, contents, task.watched, self.is_handed_on)))
+        self.is_handed_on = False
 
     def outcome(self, status: str, value: object, exit_code: int | None = None) -> Outcome:
         assert self.task is not None
@@ -128,6 +131,10 @@ class _Worker:
         self.process.wait()
 
 
+# If there is a list here, a pool takes its workers from it, and leaves its idle ones there when it closes.
+SPARE_WORKERS: ContextVar[list[Any] | None] = ContextVar("spare workers", default=None)
+
+
 class Pool(Workers):
     """Up to ``size`` child processes of ``memory`` MiB each, which start in ``folder`` if one is given."""
 
@@ -137,6 +144,13 @@ class Pool(Workers):
         self.folder = folder
         self._workers: list[_Worker] = []
         self._inbox: _Inbox = queue.SimpleQueue()
+        self._spare = SPARE_WORKERS.get()
+        while self._spare and len(self._workers) < size:
+            worker = self._spare.pop()
+            worker.inbox = self._inbox
+            worker.sent_payloads.clear()  # It forgets them, since they may hold large tables.
+            worker.is_handed_on = True
+            self._workers.append(worker)
 
     @property
     def running(self) -> list[Task]:
@@ -191,6 +205,10 @@ class Pool(Workers):
                 self._dismiss(worker)
 
     def close(self) -> None:
+        if self._spare is not None:
+            self.cancel()
+            self._spare += self._workers
+            self._workers = []
         for worker in self._workers:  # all at once, before waiting for any
             system.kill(worker.process)
         while self._workers:

@@ -74,7 +74,7 @@ def stabilizers(universe: Universe, prediction: int, shown: int) -> Iterator[Sym
     if backend_of(problem).is_ordered:
         return
 
-    # A symmetry is a permutation of the points that keeps the colour of each pair, also of a point with itself.
+    # A symmetry permutes the points and keeps the colour of each pair, also of a point with itself.
     # The points are the vertices if requests are pairs of those, and otherwise the requests themselves.
     pairs = isinstance(problem, IntervalScheduling | GraphProblem) and not isinstance(problem, IndependentSet)
     ends = {request: request if pairs else (request, request) for request in universe.requests}

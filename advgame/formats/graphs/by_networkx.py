@@ -41,8 +41,11 @@ def _pick(count: int, listing: Listing) -> int:
     if count == 0:
         raise AdvgameError(f"{listing.name} has no graph")
     if listing.keys.index is None and count > 1:
-        raise AdvgameError(f"{listing.name} has {count:,} graphs. To read the first, {key('index=1')}")
+        raise AdvgameError(
+            f"{listing.name} has {count:,} graphs. To read the first, {key('index=1')}; index=all checks each"
+        )
 
+    listing.graphs = count
     index = listing.keys.index or 1
     if index > count:
         raise AdvgameError(f"{listing.name} has {counted(count, 'graph')}, so index cannot be {index}")

@@ -91,6 +91,13 @@ def read_graph(source: PathLike, keys: GraphKeys) -> Graph:
     return graph
 
 
+def count_graphs(source: PathLike, keys: GraphKeys) -> int:
+    file = read_text(source, MAX_GRAPH_BYTES, long_lines=True)
+    listing = Listing(file, keys)
+    _READERS[keys.format or detect(file.name, file.text)](file.text, listing)
+    return listing.graphs
+
+
 def detect(name: str, text: str) -> str:
     """The format, as a value of the key ``format``."""
     head = text.lstrip()[:_HEAD]

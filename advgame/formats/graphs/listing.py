@@ -55,6 +55,8 @@ class GraphKeys:
     @classmethod
     def of(cls, settings: dict[str, str]) -> GraphKeys:
         index = settings.get("index")
+        if index == "all":
+            raise AdvgameError("index=all is a range, which only verify, worst, solve and check_each take")
         if index is not None and not (index.isdecimal() and len(index) < 10 and int(index) > 0):
             raise AdvgameError(f"index counts the graphs of a file from 1, and cannot be {clip(index)!r}")
         return cls(
@@ -88,6 +90,7 @@ class Listing(InputFile):
     def __init__(self, file: FileText, keys: GraphKeys) -> None:
         super().__init__(file)
         self.keys = keys
+        self.graphs = 1  # how many the file has
         self.vertices: list[Vertex] = []
         self.edges: list[Pair] = []
         self.details: list[str] = []  # what was understood, beyond the format

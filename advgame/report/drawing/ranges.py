@@ -105,7 +105,7 @@ def _named(lines: Mapping[Series, dict[Number, CheckedCase]]) -> dict[str, dict[
         elif problems_differ and not algorithms_differ:
             named[series.problem] = line
         else:
-            named[f"{series.algorithm} on {series.problem}"] = line
+            named[" on ".join(filter(None, series))] = line
     return named
 
 
