@@ -202,7 +202,8 @@ class CaseAnalysis:
             self._problem = game.problem
             self.problems[games_on(game.problem)] = None
             self._referee = search_for(game.problem, "forces")(game.problem, self._deadline)
-        self.confirmed = self._referee.confirm(game, self._contest.measure)
+        if joined is None:  # Otherwise they must be those of an earlier leaf.
+            self.confirmed = self._referee.confirm(game, self._contest.measure)
 
         leaf = Leaf(
             prediction=game.prediction,

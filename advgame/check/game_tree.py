@@ -329,6 +329,14 @@ class _EveryPlan(Match):
     def __init__(self, walker: GameTreeWalker, adversary: Adversary, measure: Measure) -> None:
         super().__init__(_Anyone(walker), adversary, measure)
         self._walker = walker
+        self._scores: dict[Hashable, tuple[Any, Any]] = {}
+
+    def scores(self, table: GameTable, requests: tuple[Request, ...]) -> tuple[Any, Any]:
+        """Many games have one input. Their problem and prediction depend only on the coins."""
+        key = requests, *(step for step in self._walker.steps if step[0] == "coins")
+        if key not in self._scores:
+            self._scores[key] = super().scores(table, requests)
+        return self._scores[key]
 
     def _seat_players(self, coins: Coins, lookout: Lookout, seed: int | None) -> GameTable:
         table = super()._seat_players(coins, _WatchedLookout(lookout.coins, self._walker), seed)

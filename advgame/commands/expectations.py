@@ -45,9 +45,8 @@ class Expected:
     @classmethod
     def of(cls, kind: str, options: Mapping[str, Any]) -> Expected:
         stated = options.get("ratio", [])
-        if kind in ("worst", "frontier") and not asks_for_table(kind, options):
-            if "ratio" not in options:
-                raise AdvgameError("the key 'ratio' is missing")
+        if kind in ("worst", "frontier") and not asks_for_table(kind, options) and "ratio" not in options:
+            raise AdvgameError("the key 'ratio' is missing")
         if isinstance(stated, list) and stated and not asks_for_table(kind, options):
             raise AdvgameError("ratio must be a number; a list of them is for a range")
         if asks_for_table(kind, options) and IN_THE_LIMIT.keys() & options.keys():

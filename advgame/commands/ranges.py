@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import logging
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -11,10 +12,11 @@ from ..check.solve import best_constant
 from ..conflict.problems.intervals import IntervalScheduling
 from ..errors import AdvgameError, clip
 from ..experiments.cases import Cases, CaseSetting
-from ..experiments.check_table import CheckTable
+from ..experiments.check_table import LONG_TABLE, CheckTable
 from ..experiments.entrants import is_folder
 from ..experiments.grids import expand_problems, is_grid_of_players, is_grid_of_problems
 from ..formats.problems import parse_problem
+from ..formats.text import log
 from ..game.problem import check_any_problem
 from ..report.page import REPORT_FILES, write_report
 from ..report.ranges import title_of
@@ -126,7 +128,13 @@ class RangeCheck:
         names = ["" if "adversary" in options else _ANY_PATH]
         if options.get("on"):
             names = expand_problems(options["on"])
-        settings = [_setting(function, options, name, is_one_of_many=len(names) > 1) for name in names]
+        settings = []
+        with contextlib.ExitStack() as exits:
+            exits.callback(log.setLevel, log.level)
+            for name in names:
+                settings.append(_setting(function, options, name, is_one_of_many=len(names) > 1))
+                if len(names) > LONG_TABLE:  # One line on how the file was read is enough.
+                    log.setLevel(max(log.level, logging.WARNING))
         self.cases = Cases(function, options.get("algorithm", options.get("adversary")), settings)
 
         self.files = Files.of({**options, "out": None})

@@ -59,7 +59,7 @@ def latex_file(document_class: str, body: Iterable[str]) -> str:
     Inside a document, LaTeX gives all commands of the preamble one meaning, which is an error message.
     """
     lines = [
-        r"% This file compiles alone, and a paper can \input it.",
+        r"% This file compiles alone, and a paper can also input it.",
         r"\ifx\documentclass\usepackage \def\advgameend{}\else",
         rf"  \def\advgameend{{\end{{document}}}}{document_class}\begin{{document}}",
         r"\fi",

@@ -19,6 +19,8 @@ from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, l
 from .measures import Measure, MeasureLike, eta, measure_name
 from .players import Adversary, Algorithm, name_of, refuse_open_parameters, seated
 from .problem import AnyProblem, Foul, backend_of, in_one_moment, refuse_better_than_opt
+from .players import Adversary, Algorithm, name_of, seated
+from .problem import AnyProblem, Foul, ProblemBackend, backend_of, in_one_moment, refuse_better_than_opt
 from .record import Game, Scored
 from .table import GameTable, Lookout, opening, requests_of
 
@@ -139,6 +141,11 @@ class Match:
         """What gives the plan that the adversary is shown."""
         return table.plan_finder(table.algorithm)
 
+    def scores(self, table: GameTable, requests: tuple[Request, ...]) -> tuple[Any, Any]:
+        """OPT and the error."""
+        backend: ProblemBackend = backend_of(table.seat.problem)
+        return backend.score(table.prediction, requests, self.measure)
+
     def _in_progress(self) -> GameTable:
         if self._table is None:
             raise RuntimeError("no game is in progress; call begin() first")
@@ -230,7 +237,7 @@ class Match:
     def _record(self, table: GameTable, steps: int) -> Game:
         """The game after so many steps, which must be all that have changed the position."""
         requests = tuple(table.sent)[:steps]
-        opt, error = backend_of(table.seat.problem).score(table.prediction, requests, self.measure)
+        opt, error = self.scores(table, requests)
         refuse_better_than_opt(table.seat.problem, table.seat.position.value, opt)
         return table.record(self.names, requests, opt, error, measure_name(self.measure))
 

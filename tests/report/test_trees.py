@@ -50,21 +50,51 @@ def test_every_part_that_is_named_is_drawn(verdicts):
     assert text.count("ALG") == 9
 
 
+def sizes_in_a_paper(verdict, width, folder):
+    """The width and the height of each picture, in centimetres, when an article inputs the file."""
+    text = advgame.tree_tikz(verdict, width=width)
+    text = text.replace(r"\begin{tikzpicture}", r"\sbox0{\begin{tikzpicture}")
+    text = text.replace(r"\end{tikzpicture}", r"\end{tikzpicture}}\typeout{size=\the\wd0 by\the\ht0}\usebox0")
+    (folder / "tree.tex").write_text(text, encoding="utf-8")
+    paper = r"\documentclass{article}\usepackage{tikz}\begin{document}\input{tree}\typeout{The paper goes on}"
+    log = compile_tex(paper + r"\end{document}", folder)
+    assert "The paper goes on" in log
+    assert "Overfull" not in log
+    sizes = re.findall(r"size=([\d.]+)ptby([\d.]+)pt", log)
+    return [(float(wide) / POINTS_IN_A_CM, float(tall) / POINTS_IN_A_CM) for wide, tall in sizes]
+
+
 @pytest.mark.parametrize(
     ("name", "width"), [("star8", 12), ("nasty", 6), pytest.param("phases", 8.5, marks=pytest.mark.slow)]
 )
 def test_tikz_compiles_and_fits(verdicts, name, width, tmp_path):
-    text = advgame.tree_tikz(verdicts[name], width=width)
-    text = text.replace("[tikz,border=2pt]{standalone}", r"{standalone}\usepackage{tikz}")
-    text = text.replace(r"\begin{tikzpicture}", r"\sbox0{\begin{tikzpicture}")
-    text = text.replace(r"\end{tikzpicture}", r"\end{tikzpicture}}\typeout{width=\the\wd0}")
-    points = float(re.search(r"width=([\d.]+)pt", compile_tex(text, tmp_path))[1])
-    assert 0.7 * width < points / POINTS_IN_A_CM <= width - 0.14  # The border takes the rest.
+    widest = max(wide for wide, _ in sizes_in_a_paper(verdicts[name], width, tmp_path))
+    assert 0.7 * width < widest <= width - 0.14  # The border takes the rest.
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", ["many answers", "many choices", "long run"])
+def test_each_part_of_a_tall_tree_fits_a_page(verdicts, shape, tmp_path):
+    games = {
+        "many answers": [(("(1, 2)", str(answer)),) for answer in range(100)],
+        "many choices": [tuple(("x", digit) for digit in f"{number:03o}") for number in range(128)],
+        "long run": [tuple((f"({step}, {step + 1})", "blocked") for step in range(300))],
+    }[shape]
+    leaf = verdicts["star8"].leaves[0]
+    leaves = [attrs.evolve(leaf, alg=number**2, steps=steps) for number, steps in enumerate(games)]
+    verdict = attrs.evolve(verdicts["star8"], leaves=tuple(leaves))
+
+    sizes = sizes_in_a_paper(verdict, 12, tmp_path)
+    assert len(sizes) > 2
+    assert max(tall for _, tall in sizes) <= 18
+    text = advgame.tree_tikz(verdict)
+    assert sorted(map(int, re.findall(r"ALG (\d+)", text))) == [leaf.alg for leaf in leaves]
+    assert re.findall(r"see Part (\d+)", text) == re.findall(r"textit\{Part (\d+)", text)
 
 
 def test_tikz_keeps_text_as_text(verdicts):
     text = advgame.tree_tikz(verdicts["nasty"])
-    assert r"\input" not in text
+    assert r"\input{" not in text
     assert r"\$\&\_\#\%" in text
 
 
@@ -79,9 +109,9 @@ def test_graphviz_reads_text_as_text_and_keeps_the_width(verdicts):
     assert int(re.search(r'<svg width="(\d+)pt"', svg)[1]) <= 4 * 72
 
 
-def test_a_tree_that_is_too_tall_for_tex_is_refused(verdicts):
+def test_an_answer_that_is_longer_than_a_page_is_refused(verdicts):
     leaf = verdicts["star8"].leaves[0]
-    leaves = [attrs.evolve(leaf, alg=alg, steps=(("(1, 2)", str(alg)),)) for alg in range(1000)]
+    leaves = [attrs.evolve(leaf, alg=alg, steps=(("(1, 2)", f"{alg} " * 9000),)) for alg in range(2)]
     with pytest.raises(AdvgameError, match="Graphviz"):
         advgame.tree_tikz(attrs.evolve(verdicts["star8"], leaves=tuple(leaves)))
 

@@ -111,6 +111,7 @@ class _Writer:
 
 
 _MAX_BATCH = 200
+_MAX_REQUESTS_IN_ONE_BATCH = 10  # Such a problem is solved sooner than its batches are sent.
 _SECONDS_FOR_THE_PROOF = 20
 
 
@@ -238,7 +239,10 @@ class _Search:
         permutations = [] if minimax.by_table else symmetries(universe)
         self.uses_symmetry = bool(permutations)
         largest = universe.size if self.scope.max_predicted is None else self.scope.max_predicted
-        for masks in representatives(universe.size, permutations, largest):
+        by_size = representatives(universe.size, permutations, largest)
+        if universe.size <= _MAX_REQUESTS_IN_ONE_BATCH:
+            yield [mask for masks in by_size for mask in masks]
+        for masks in by_size:
             step = min(_MAX_BATCH, len(masks) // 8 + 1)
             for first in range(0, len(masks), step):
                 yield masks[first : first + step]
