@@ -16,7 +16,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import attrs
@@ -24,6 +24,7 @@ import attrs
 from ..claims.claim import Claim, Values
 from ..errors import AdvgameError
 from ..formats.exports import latex, latex_file
+from ..formats.text import counted
 from ..game.loading import as_adversary
 from ..game.measures import Measure, eta, measure_name
 from ..game.naming import ARGUMENTS
@@ -197,9 +198,8 @@ class _Prose:
         worse = (totals[-1] + 1, 2 * totals[-1] + 1) if minimizes else (min(totals[0], 0),)
         between = range(math.ceil(totals[0]), math.floor(totals[-1]) + 1)[:100]
         alg = f"ALG = {_listed(list(map(str, totals)), 'or')}"
-        if len(totals) > 1 and all(
-            self._claim.fails(end._replace(alg=other)) for other in (*worse, *between)
-        ):
+        probes = (end._replace(alg=other) for other in (*worse, *between))
+        if len(totals) > 1 and all(map(self._claim.fails, probes)):
             alg = f"ALG ≥ {totals[0]}" if minimizes else f"ALG ≤ {totals[-1]}"
         return _listed([*(f"{name} = {value}" for name, value in named.items()), alg])
 
@@ -227,18 +227,13 @@ def _latex_proof(found: FoundAdversary) -> str:
         rf"\emph{{{latex(heading)}}} {latex(text)}" if heading else latex(text)
         for heading, text in _Prose(found).paragraphs
     ]
-    conclusion = (
-        "This breaks the claim." if found.argument.cases == 1 else "So the claim fails in every case."
-    )
-    proof = "\n\n".join(
-        textwrap.fill(each, 100, break_long_words=False, break_on_hyphens=False) for each in paragraphs
-    )
+    proof = "\n\n".join(paragraphs)
     body = [
         rf"\noindent\textbf{{Theorem.}} {latex(statement)}",
         rf"\[ {' '.join(math_mode)}. \]",
         "",
         rf"\noindent\emph{{Proof.}} {proof.strip()}",
-        rf"{conclusion}\hfill\rule{{1ex}}{{1ex}}\par",
+        r"So the claim fails.\hfill\rule{{1ex}}{{1ex}}\par",
     ]
     return latex_file(r"\documentclass{article}", body)
 
@@ -250,6 +245,7 @@ def _checked_source(found: FoundAdversary, file: Path) -> str:
     """The source is checked where it will lie, since it may import the problem from a neighbour."""
     theorem = found.theorem
     source = _Source(found, file).text
+    file.resolve().parent.mkdir(parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=file.resolve().parent, prefix="advgame_", suffix=".py") as trial:
         Path(trial.name).write_text(source, encoding="utf-8")
         try:
@@ -283,11 +279,13 @@ class _Source:
         self._users: set[str] = set()
         self._copied: dict[str, str] = {}
 
-        cases = "1 case" if found.argument.cases == 1 else f"{found.argument.cases} cases"
-        about = f"It forces {found.theorem.negation}, in {cases}."
+        about = f"It forces {found.theorem.negation}, in {counted(found.argument.cases, 'case')}."
         lines = [f'"""{_escaped(about)}"""', "", f"problem = {self._problem(found.problem)}"]
-        if found.prediction is not None and found.prediction != []:
-            lines.append(f"prediction = {self._literal(found.prediction)}")
+        prediction = (
+            list(found.prediction) if backend_of(found.problem).predicts_requests else found.prediction
+        )
+        if prediction is not None and prediction != []:
+            lines.append(f"prediction = {self._literal(prediction)}")
         lines += ["", "def attack(self):", *_indented(self._statements(found.steps) or ["return []"])]
 
         paths = [
@@ -368,15 +366,9 @@ class _Source:
             return f"{kind.__name__}({{{items}}})" if value else f"{kind.__name__}()"
         if kind is dict:
             return "{" + ", ".join(": ".join(map(self._literal, item)) for item in value.items()) + "}"
-        if isinstance(value, type | FunctionType):
-            return self._name(value)
         if dataclasses.is_dataclass(kind) or hasattr(kind, "_fields"):
-            return self._call(
-                kind, {name: getattr(value, name) for name in inspect.signature(kind).parameters}
-            )
-        if hasattr(kind, "adjacency") and not is_users(kind.__module__):
-            self._libraries.add(_IN_REPRS["networkx"])
-            return f"networkx.{kind.__name__}({self._literal({node: list(value[node]) for node in value})})"
+            fields = inspect.signature(kind).parameters
+            return self._call(kind, {name: getattr(value, name) for name in fields})
         raise _unwritable(self._file, f"{shown(value)} cannot be written as Python source")
 
     def _name(self, thing: Any) -> str:
@@ -395,8 +387,6 @@ class _Source:
         return name
 
     def _import_from(self, file: Path, name: str) -> None:
-        if file == self._file.resolve():
-            raise _unwritable(self._file, f"that file defines {name}")
         folder = file.parent
         parts = [] if file.stem == "__init__" else [file.stem]
         while (folder / "__init__.py").exists() and folder != self._file.resolve().parent:

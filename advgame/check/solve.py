@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from itertools import chain
 from typing import Any
 
 import attrs
@@ -12,9 +10,10 @@ from ..claims.claim import Claim
 from ..claims.verdict import REFUTED, Verdict
 from ..conflict.check.scope import PredictionLike
 from ..errors import AdvgameError, Discrepancy, LimitReached, Untrustworthy
+from ..formats.text import counted
 from ..game.measures import MeasureLike
-from ..game.problem import AnyProblem, backend_of, search_for
-from ..search.fewest_cases import Argument, CaseQuest, shortest_argument
+from ..game.problem import AnyProblem, search_for
+from ..search.fewest_cases import CaseQuest, fewest_cases_in
 from ..search.run import Narrowing, Run
 from ..search.solver import BestConstant, Solver
 from ..util.limits import DEFAULT_TIMEOUT, Progress
@@ -22,7 +21,7 @@ from ..util.numbers import check_flag
 from .case_analysis import Contest, walk_tree
 from .found import FoundAdversary, Theorem
 
-MAX_PROOF_REQUESTS = 100
+MAX_PROOF_LENGTH = 100
 _SECONDS_FOR_THE_WALK = 20
 
 
@@ -79,28 +78,23 @@ def _decide(run: Run, narrowing: Narrowing, fewest_cases: bool) -> Verdict:
         return verdict
 
     try:
-        verdict = _with_fewest_cases(run, quest, verdict, narrowing.max_requests)
+        fields = _shortest_proof(run, quest, verdict, narrowing.max_requests)
     except Untrustworthy:
         raise
     except LimitReached as limit:  # The claim is refuted all the same.
-        verdict = attrs.evolve(
-            verdict, reason=f"{verdict.reason}; the fewest cases are unknown, since {limit}"
-        )
-    return attrs.evolve(verdict, seconds=run.pool.seconds)
+        fields = {"reason": f"{verdict.reason}; the fewest cases are unknown, since {limit}"}
+    return attrs.evolve(verdict, seconds=run.pool.seconds, **fields)
 
 
-def _with_fewest_cases(run: Run, quest: CaseQuest, verdict: Verdict, length: int | None) -> Verdict:
+def _shortest_proof(run: Run, quest: CaseQuest, verdict: Verdict, length: int | None) -> dict[str, Any]:
+    """The fields of a refutation that change with the proof."""
     if length is None:
-        length = max((len(leaf.requests) for leaf in verdict.leaves), default=MAX_PROOF_REQUESTS + 1)
-    if not backend_of(run.problem).repeats:
-        length = min(length, backend_of(run.problem).count())
-    if length > MAX_PROOF_REQUESTS:
-        raise LimitReached(
-            f"their search needs max_requests (--max-requests) of at most {MAX_PROOF_REQUESTS}"
-        )
+        length = max((len(leaf.requests) for leaf in verdict.leaves), default=MAX_PROOF_LENGTH + 1)
+    if length > MAX_PROOF_LENGTH:
+        raise LimitReached(f"they need max_requests (--max-requests) of at most {MAX_PROOF_LENGTH}")
 
     assert verdict.adversary is not None
-    prediction, argument, minimality = _shortest(run, quest, verdict.adversary.prediction, length)
+    prediction, argument, minimality = fewest_cases_in(run, quest, verdict.adversary.prediction, length)
     theorem = Theorem(run.claim.text, run.measure, quest.place, quest.points)
     found = FoundAdversary(run.problem, prediction, argument, theorem)
 
@@ -110,45 +104,13 @@ def _with_fewest_cases(run: Run, quest: CaseQuest, verdict: Verdict, length: int
     contest = run.ship(Contest(found, run.measure))
     walk = run.call(walk_tree, contest, Claim(theorem.negation), False, pool.deadline, pool.timeout)
     if not all(leaf.holds for leaf in walk.leaves):
-        raise Discrepancy(
-            "the case analysis refutes the proof that the search for the fewest cases has found"
-        )
+        raise Discrepancy("the case analysis refutes the proof that the search has found")
     if walk.unfinished:
         raise LimitReached(walk.unfinished)
 
-    cases = "1 case" if argument.cases == 1 else f"{argument.cases} cases"
+    cases = counted(argument.cases, "case")
     reason = f"an adversary breaks the claim in {cases}, with at most {length} requests; {minimality}"
-    return attrs.evolve(
-        verdict, reason=reason, cases=argument.cases, adversary=found, leaves=tuple(walk.leaves)
-    )
-
-
-def _shortest(run: Run, quest: CaseQuest, first: Any, length: int) -> tuple[Any, Argument, str]:
-    """The prediction and the proof with the fewest cases, and how far that is known."""
-    if backend_of(run.problem).predicts_requests:
-        first = list(first)
-
-    best: tuple[Any, Argument] | None = None
-    minimality = "no proof with so few requests has fewer cases"
-    run.pool.progress("searching for the fewest cases", None)
-    try:
-        for batch in chain([[first]], quest.predictions):
-            limit = math.inf if best is None else best[1].cases - 1
-            if limit == 0:
-                break
-            best = (
-                run.call(shortest_argument, quest.payload, quest.board, run.claim, batch, length, limit)
-                or best
-            )
-    except LimitReached as stop:
-        if best is None or isinstance(stop, Untrustworthy):
-            raise
-        run.pool.cancel()
-        minimality = f"another prediction may need fewer cases, since {stop}"
-
-    if best is None:
-        raise LimitReached("no adversary that asks only for the algorithm's state breaks this claim")
-    return *best, minimality
+    return {"reason": reason, "cases": argument.cases, "adversary": found, "leaves": tuple(walk.leaves)}
 
 
 def _run(

@@ -18,8 +18,6 @@ from .instance import fixed_requests
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm, load_measure
 from .measures import Measure, MeasureLike, eta, measure_name
 from .players import Adversary, Algorithm, name_of, refuse_open_parameters, seated
-from .problem import AnyProblem, Foul, backend_of, in_one_moment, refuse_better_than_opt
-from .players import Adversary, Algorithm, name_of, seated
 from .problem import AnyProblem, Foul, ProblemBackend, backend_of, in_one_moment, refuse_better_than_opt
 from .record import Game, Scored
 from .table import GameTable, Lookout, opening, requests_of

@@ -29,6 +29,7 @@ _MIN_LEAF_WIDTH = 3.0
 _FILLS = {None: "white", True: "green!12", False: "red!15"}
 _REPEAT_FILL = "blue!8"
 _PART_FILL = "black!8"
+_CLASS = r"\documentclass[tikz,border=2pt]{standalone}"
 _STYLE = f"case/.style={{draw, rounded corners=2pt, align=left, anchor=west, inner sep={_PADDING}cm}}"
 
 
@@ -47,7 +48,7 @@ def tree_tikz(verdict: Verdict, *, width: float | str = 12) -> str:
     1
     """
     drawing = _Drawing(boxes_of(verdict), read_width(width) - 2 * _BORDER)
-    return latex_file(r"\documentclass[tikz,border=2pt]{standalone}", drawing.commands)
+    return latex_file(_CLASS, drawing.commands)
 
 
 def _text_width(text: str) -> float:

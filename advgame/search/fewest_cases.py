@@ -10,13 +10,16 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, Self
 
 import attrs
 
 from ..claims.claim import Claim, Values
+from ..errors import LimitReached, Untrustworthy
 from ..util.values import Request, spelled
 from ..workers.payload import Payload
+from .run import Run
 
 
 class Symmetry(NamedTuple):
@@ -104,21 +107,35 @@ class CaseQuest(NamedTuple):
     points: str = ""
 
 
+def fewest_cases_in(run: Run, quest: CaseQuest, winner: Any, room: int) -> tuple[Any, Argument, str]:
+    """The prediction and the proof with the fewest cases, and how far that is known."""
+    best: Any = None
+    minimality = "no proof with so few requests has fewer cases"
+    run.pool.progress("searching for the fewest cases", None)
+    try:
+        for batch in chain([[winner]], quest.predictions):
+            best = run.call(shortest_argument, quest.payload, quest.board, run.claim, batch, room, best)
+            if best is not None and best[1].cases == 1:
+                break
+    except LimitReached as stop:
+        if best is None or isinstance(stop, Untrustworthy):
+            raise
+        run.pool.cancel()
+        minimality = f"another prediction may need fewer cases, since {stop}"
+
+    if best is None:
+        raise LimitReached("no adversary that asks only for the algorithm's state breaks this claim")
+    return best[0], best[1], minimality
+
+
 def shortest_argument(
-    cargo: Any,
-    board: Callable[..., CaseBoard],
-    claim: Claim,
-    predictions: Sequence[Any],
-    room: int,
-    limit: float,
-) -> tuple[Any, Argument] | None:
-    """In a worker: the first prediction with the fewest cases, and its proof, if within the limit."""
-    best = None
-    for prediction in predictions:
-        argument = _CaseSearch(board(cargo, claim, prediction)).run(room, limit)
-        if argument is not None:
+    cargo: Any, board: Any, claim: Claim, batch: Sequence[Any], room: int, best: Any
+) -> Any:
+    """In a worker: the first pair of a prediction and a proof with the fewest cases, given the best so far."""
+    for prediction in batch:
+        limit = math.inf if best is None else best[1].cases - 1
+        if argument := _CaseSearch(board(cargo, claim, prediction)).run(room, limit):
             best = prediction, argument
-            limit = argument.cases - 1
     return best
 
 

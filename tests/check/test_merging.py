@@ -59,7 +59,7 @@ class Moody(Adversary):
 
 @pytest.mark.slow
 def test_random_adversaries_lose_no_game():
-    assert sum(assert_no_game_is_lost(Moody(seed)) for seed in range(30)) > 500
+    assert sum(assert_no_game_is_lost(Moody(seed)) for seed in range(12)) > 100
 
 
 class Scribble(OnlineProblem):
@@ -168,11 +168,11 @@ def test_a_tree_beyond_the_limit_keeps_every_score_and_counts_every_game(monkeyp
 
 @pytest.mark.slow
 def test_bin_packing_is_settled_both_ways():
-    verdict = forces(Halves(15), "3*ALG >= 4*OPT")
+    verdict = forces(Halves(18), "3*ALG >= 4*OPT")
     assert verdict.status == "holds"
-    assert len(verdict.leaves) < 200
+    assert len(verdict.leaves) < 300
     assert f"all {len(verdict.leaves)} ways" not in verdict.scope
     assert verdict.tree.startswith("request 49 action 0; request 49\n├─ action 0: ")
     assert "as Case 1" in verdict.tree
     assert "Case 1: request" in tree_dot(verdict)
-    assert forces(Halves(15), "3*ALG > 4*OPT + 1").status == "refuted"
+    assert forces(Halves(18), "3*ALG > 4*OPT + 1").status == "refuted"

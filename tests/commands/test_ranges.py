@@ -3,6 +3,7 @@
 import csv
 from fractions import Fraction
 
+import networkx
 import pytest
 from advgame.algorithms.robust_trust import RobustTrust
 
@@ -10,6 +11,7 @@ from advgame import (
     AdvgameError,
     Algorithm,
     CheckTable,
+    IndependentSet,
     IntervalScheduling,
     OnlineProblem,
     Verdict,
@@ -17,6 +19,7 @@ from advgame import (
     figure,
     forces,
     run_scenario,
+    solve,
     verify,
     worst_case,
 )
@@ -234,3 +237,60 @@ def test_a_game_that_only_nears_the_ratio_is_not_called_worst(first, words):
     table = check_each(worst_case, [Drive()], [Tolls()])
     assert table.results[0].result.ratio == 2
     assert words in overview(table).notes[0]
+
+
+def graph_file(*graphs):
+    with open("graphs.g6", "wb") as file:
+        file.writelines(networkx.to_graph6_bytes(graph, header=False) for graph in graphs)
+    return "independent-set:graphs.g6,index=all"
+
+
+def test_forces_takes_a_range():
+    done = run("forces", "phases:c=2..3,p=1", "--claim", "OPT <= 2", "--json", "--out", "out")
+    statuses = [(case["adversary"], case["status"]) for case in done.json["results"]]
+    assert statuses == [("phases:c=2,p=1", "holds"), ("phases:c=3,p=1", "refuted")]
+    assert done.returncode == 1
+    with open("out/results.csv", encoding="utf-8") as file:
+        assert file.readline().startswith("adversary,status,")
+
+
+@pytest.mark.slow
+def test_each_graph_of_a_file_is_solved_as_if_alone():
+    graphs = [networkx.gnm_random_graph(4, seed % 7, seed=seed) for seed in range(22)]
+    claim = "ALG == OPT or ALG > OPT - eta"
+    table = check_each(solve, graph_file(*graphs), claim, workers=1)
+    assert [case.problem.rpartition("=")[2] for case in table] == [str(index) for index in range(1, 23)]
+    for case, graph in list(zip(table, graphs, strict=True))[:7]:
+        alone = solve(IndependentSet(graph), claim)
+        assert (case.status, case.scope, case.reason) == (alone.status, alone.scope, alone.reason)
+
+    shown = [row[1] for row in overview(table).rows]
+    assert table.results[0].status == "holds"
+    assert shown == sorted(shown, reverse=True)
+    assert shown[0] == "refuted"
+
+
+@pytest.mark.slow
+def test_solve_takes_a_range_in_a_scenario():
+    with open("scenario.toml", "w", encoding="utf-8") as file:
+        file.write('[[solve]]\non = "ski-rental:2..3"\nratio = ["3/2", "5/3"]\n')
+        file.write('[[solve]]\non = "path:1..2"\nclaim = "ALG >= OPT - eta"\n')
+        file.write('[[forces]]\nadversary = "last-day:b=2..3"\nclaim = "ALG >= (2 - 1/b)*OPT"\n')
+    assert run_scenario("scenario.toml", out="out")
+
+
+@pytest.mark.slow
+def test_a_table_has_the_best_constants_and_the_fewest_cases():
+    results = run("solve", "--on", "path:1..2", "--best-constant", "--json").json["results"]
+    assert [case["constant"] for case in results] == [0, 1]
+    table = check_each(solve, "path:1..3", "ALG >= OPT - eta/2", fewest_cases=True)
+    assert [row[2] for row in overview(table).rows] == ["", "2", "1"]
+
+
+@pytest.mark.parametrize("option", ["--save", "--tikz", "--dot"])
+def test_a_range_has_no_single_tree_to_save(option):
+    assert "is for one player" in run("solve", "--on", "path:1..2", *ANY_CLAIM, option, "file").stderr
+
+
+def test_all_graphs_are_refused_where_one_is_needed():
+    assert "index=all is a range" in run("check-opt", "--on", graph_file(networkx.path_graph(3))).stderr

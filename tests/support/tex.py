@@ -10,7 +10,8 @@ def compile_tex(text, folder):
     """The log of pdflatex for a document. It raises if there is an error."""
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
-    if not subprocess.run(["kpsewhich", "standalone.cls"], capture_output=True).stdout:
+    needs_standalone = "{standalone}" in text
+    if needs_standalone and not subprocess.run(["kpsewhich", "standalone.cls"], capture_output=True).stdout:
         pytest.skip("the LaTeX class standalone is not installed")
 
     (folder / "document.tex").write_text(text, encoding="utf-8")
