@@ -116,6 +116,11 @@ def _listed(items: Sequence[str], link: str = "and") -> str:
     return f"{', '.join(items[:-1])} {link} {items[-1]}" if len(items) > 1 else items[0]
 
 
+def _unquoted(text: str) -> str:
+    """A paper calls a vertex a, and not 'a'."""
+    return re.sub(r"'([A-Za-z]\w*)'", r"\1", text)
+
+
 def _symmetry_words(symmetry: Symmetry, points: str) -> str:
     cycles = []
     left = {point: image for point, image in symmetry.points.items() if point != image}
@@ -149,7 +154,7 @@ class _Prose:
         self._argue(found.argument, "", "")
 
     def _say(self, sentence: str) -> None:
-        text = f"{self.paragraphs[-1][1]} {sentence[0].upper()}{sentence[1:]}"
+        text = f"{self.paragraphs[-1][1]} {sentence[0].upper()}{_unquoted(sentence[1:])}"
         self.paragraphs[-1][1] = text.strip()
 
     def _argue(self, argument: Argument, lead: str, number: str) -> None:
@@ -174,7 +179,7 @@ class _Prose:
                 self._argue(side, start, number)
         else:
             for count, (side, _) in enumerate(sides):
-                self.paragraphs.append([f"Case {number}{count + 1}: {facts[count]}.", ""])
+                self.paragraphs.append([f"Case {number}{count + 1}: {_unquoted(facts[count])}.", ""])
                 self._argue(side, "", f"{number}{count + 1}.")
 
     def _arrival(self, arrival: Any) -> str:
@@ -209,7 +214,7 @@ _MATH = {
     **{word: rf"\mathrm{{{word.upper()}}}" for word in ("alg", "opt")},
     **{word: rf"\mbox{{ {word} }}" for word in ("and", "or", "not")},
     **{"eta": r"\eta", "gamma": r"\gamma", "*": r"\cdot", "·": r"\cdot"},
-    **{"==": "=", "!=": r"\neq", "≠": r"\neq", "<=": r"\leq", ">=": r"\geq"},
+    **{"==": "=", "!=": r"\neq", "≠": r"\neq", "<=": r"\leq", "≤": r"\leq", ">=": r"\geq", "≥": r"\geq"},
 }
 
 
@@ -219,7 +224,7 @@ def _latex_proof(found: FoundAdversary) -> str:
     math_mode = (
         _MATH.get(t.lower(), t if re.fullmatch("[0-9.]+", t) else rf"\mbox{{{latex(t)}}}") for t in tokens
     )
-    statement = f"For {theorem.place}, no deterministic algorithm guarantees"
+    statement = f"For {_unquoted(theorem.place)}, no deterministic algorithm guarantees"
     if theorem.measure is not eta:
         statement = f"Let η be the error measure {measure_name(theorem.measure)}. {statement}"
 
@@ -227,13 +232,13 @@ def _latex_proof(found: FoundAdversary) -> str:
         rf"\emph{{{latex(heading)}}} {latex(text)}" if heading else latex(text)
         for heading, text in _Prose(found).paragraphs
     ]
-    proof = "\n\n".join(paragraphs)
+    proof = re.sub(r" (=|\$\\[lg]eq\$) ", r"~\1~", "\n\n".join(paragraphs))  # No line ends inside a formula.
     body = [
         rf"\noindent\textbf{{Theorem.}} {latex(statement)}",
         rf"\[ {' '.join(math_mode)}. \]",
         "",
         rf"\noindent\emph{{Proof.}} {proof.strip()}",
-        r"So the claim fails.\hfill\rule{{1ex}}{{1ex}}\par",
+        r"So the claim fails.\hfill\rule{1ex}{1ex}\par",
     ]
     return latex_file(r"\documentclass{article}", body)
 

@@ -131,7 +131,7 @@ def fewest_cases_in(run: Run, quest: CaseQuest, winner: Any, room: int) -> tuple
 def shortest_argument(
     cargo: Any, board: Any, claim: Claim, batch: Sequence[Any], room: int, best: Any
 ) -> Any:
-    """In a worker: the first pair of a prediction and a proof with the fewest cases, given the best so far."""
+    """In a worker: the prediction and the proof with the fewest cases, given the best pair so far."""
     for prediction in batch:
         limit = math.inf if best is None else best[1].cases - 1
         if argument := _CaseSearch(board(cargo, claim, prediction)).run(room, limit):

@@ -17,7 +17,6 @@ from advgame import (
     Verdict,
     check_each,
     figure,
-    forces,
     run_scenario,
     solve,
     verify,
@@ -184,9 +183,9 @@ def test_a_mistake_in_the_question_is_bad_input(arguments, words):
     assert words in done.stderr
 
 
-def test_only_three_checks_go_over_a_range():
-    with pytest.raises(AdvgameError, match="verify, worst_case or prove"):
-        check_each(forces, "star8", "ALG <= OPT")
+def test_only_some_checks_go_over_a_range():
+    with pytest.raises(AdvgameError, match="verify, worst_case, prove, forces, solve"):
+        check_each(figure, "star8")
 
 
 @pytest.mark.slow

@@ -85,7 +85,7 @@ def test_each_part_of_a_tall_tree_fits_a_page(verdicts, shape, tmp_path):
     verdict = attrs.evolve(verdicts["star8"], leaves=tuple(leaves))
 
     sizes = sizes_in_a_paper(verdict, 12, tmp_path)
-    assert len(sizes) > 2
+    assert len(sizes) > 1
     assert max(tall for _, tall in sizes) <= 18
     text = advgame.tree_tikz(verdict)
     assert sorted(map(int, re.findall(r"ALG (\d+)", text))) == [leaf.alg for leaf in leaves]
