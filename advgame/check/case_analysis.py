@@ -24,7 +24,7 @@ from ..introspection.survey import Survey
 from ..util.values import spelled
 from ..workers.child import tell
 from ..workers.watchdog import stalls_as_limits
-from .game_tree import MAX_LEAVES, MAX_STEPS, Fork, GameTreeWalker, too_large
+from .game_tree import MAX_LEAVES, MAX_STEPS, GameTreeWalker, WalkedFork, too_large
 
 GRACE_SECONDS = 2
 _PATIENCE_SECONDS = 5  # This is how long a failing leaf is sought in a tree that is known to be too large.
@@ -80,7 +80,7 @@ class CaseAnalysis:
         self.longest: Game | None = None
         self.confirmed = ""
         self.ways = 0
-        self._joins: dict[int, Fork] = {}  # by the numbers of their leaves
+        self._joins: dict[int, WalkedFork] = {}  # by the numbers of their leaves
         self._problem: Any = None
         self._contest = contest
         self._claim = claim
@@ -195,7 +195,7 @@ class CaseAnalysis:
         return judged(self._claim, values, lambda: game.instance)
 
     def _keep(
-        self, game: Game, steps: Sequence[tuple[str, str]], holds: bool, joined: Fork | None = None
+        self, game: Game, steps: Sequence[tuple[str, str]], holds: bool, joined: WalkedFork | None = None
     ) -> None:
         """Add a leaf, once its scores are confirmed."""
         if game.problem != self._problem:
@@ -224,7 +224,7 @@ class CaseAnalysis:
         if not holds:
             self._has_failed = True
 
-    def _merged(self, leaf: Leaf, fork: Fork) -> Leaf:
+    def _merged(self, leaf: Leaf, fork: WalkedFork) -> Leaf:
         """From the fork on, this game and the first one there made the same choices, so they must agree."""
         first = self.leaves[fork.first_game]
         endings = {(end.steps[fork.steps :], end.alg, end.opt, end.eta, end.holds) for end in (first, leaf)}

@@ -48,7 +48,7 @@ def too_large() -> LimitReached:
 
 
 @attrs.define
-class Fork:
+class WalkedFork:
     """A choice of the algorithm, after so many ``steps`` of the game with the number ``first_game``.
 
     ``ways`` counts the ways for the game to go on from there, as far as they have been walked.
@@ -66,10 +66,10 @@ class Merger:
     """
 
     def __init__(self) -> None:
-        self.joined: Fork | None = None
+        self.joined: WalkedFork | None = None
         self._games = 0
-        self._forks: dict[Hashable, Fork] = {}
-        self._path: list[Fork] = []
+        self._forks: dict[Hashable, WalkedFork] = {}
+        self._path: list[WalkedFork] = []
         self._keys = StateKeys(Reach(None))
         self._numbers: dict[Hashable, int] = {}
         self._known: list[int] | None = []  # All that the adversary knows, or None if that may be anything.
@@ -110,7 +110,7 @@ class Merger:
         if self._known is None:
             return
 
-        new = Fork(self._games, steps)
+        new = WalkedFork(self._games, steps)
         fork = self._forks.setdefault((steps, question, position, *self._known), new)
         if fork is new:
             self._path.append(fork)
