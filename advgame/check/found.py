@@ -151,6 +151,8 @@ class _Prose:
             self._say(f"Predict {_listed(predicted or ['nothing'])}.")
         elif self._claim.uses_error and found.prediction is not None:
             self._say(f"The prediction is {spelled(found.prediction)}.")
+        if not found.argument.sends:
+            self._say("Send nothing.")
         self._argue(found.argument, "", "")
 
     def _say(self, sentence: str) -> None:
@@ -429,7 +431,7 @@ def _names_in(source: str) -> set[str]:
         return set()  # The check of the whole file will name the fault.
     for code in codes:
         codes += filter(inspect.iscode, code.co_consts)
-    return {name for code in codes for name in facts_of(code).globals}
+    return {name for code in codes for name in facts_of(code).globals if not name.startswith("__")}
 
 
 def _indented(lines: Sequence[str]) -> list[str]:

@@ -13,6 +13,7 @@ from ..formats.graphs.graph_file import count_graphs
 from ..formats.graphs.listing import GraphKeys
 from ..formats.problems import parts_of_problem
 from ..game.loading import Spec
+from ..game.problem import family_of
 
 MAX_GRID = 10_000
 
@@ -63,7 +64,7 @@ def is_grid_of_problems(text: str) -> bool:
 
 
 def _has_all_graphs(kind: str, settings: dict[str, str]) -> bool:
-    return settings.get("index") == "all" and not kind.endswith(".py")
+    return settings.get("index") == "all" and not kind.endswith(".py") and family_of(kind).on_graphs
 
 
 def _is_axis(text: str) -> bool:

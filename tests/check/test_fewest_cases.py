@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import random
+import sys
 from fractions import Fraction
 
 import networkx
@@ -31,7 +32,7 @@ from advgame.conflict.solver.minimax import ConflictCaseBoard, Minimax
 from advgame.measures import eta
 from advgame.online.scope import OnlineScope
 from advgame.online.solver.tasks import Setting, case_board
-from advgame.search.fewest_cases import shortest_argument
+from advgame.search.fewest_cases import Argument, shortest_argument
 
 THEOREM_2 = "eta == 0 or ALG > OPT - 2*eta"
 PAPER = [(1, 2), (2, 3), (3, 4), (4, 5), (6, 7), (7, 8)]
@@ -208,6 +209,7 @@ def test_a_problem_without_a_module_is_copied(tmp_path):
     source = (tmp_path / "found.py").read_text()
     assert "from fractions import Fraction\n" in source
     assert "class Guess(OnlineProblem):" in source
+    assert "__name__" not in source
     assert "if self.state == Side.LEFT:" in source
 
 
@@ -272,3 +274,10 @@ def test_a_scenario_saves_the_source(tmp_path):
     assert run_scenario(tmp_path / "scenario.toml", out=tmp_path / "out")
     [source] = tmp_path.rglob("found.py")
     assert "class Found(Adversary):" in source.read_text()
+
+
+def test_a_proof_that_the_case_analysis_refutes_is_not_returned(monkeypatch):
+    wrong = None, Argument(sends=(1,)), ""
+    monkeypatch.setattr(sys.modules["advgame.check.solve"], "fewest_cases_in", lambda *_: wrong)
+    with pytest.raises(AdvgameError, match="refutes the proof"):
+        solve(Makespan(2, 3), STRETCHING, max_requests=4, fewest_cases=True)

@@ -7,7 +7,16 @@ import pytest
 from support.online import RandomProblem
 from support.textbook import Halves
 
-from advgame import Adversary, Instance, IntervalScheduling, OnlineProblem, forces, solve, tree_dot
+from advgame import (
+    Adversary,
+    Instance,
+    IntervalScheduling,
+    LimitReached,
+    OnlineProblem,
+    forces,
+    solve,
+    tree_dot,
+)
 from advgame.check import case_analysis
 from advgame.check.game_tree import GameTreeWalker
 from advgame.claims.claim import Claim
@@ -176,3 +185,9 @@ def test_bin_packing_is_settled_both_ways():
     assert "as Case 1" in verdict.tree
     assert "Case 1: request" in tree_dot(verdict)
     assert forces(Halves(18), "3*ALG > 4*OPT + 1").status == "refuted"
+
+
+def test_a_merged_game_that_ends_otherwise_is_noticed(monkeypatch):
+    monkeypatch.setattr("advgame.check.game_tree.Merger.learn_state", lambda *_: None)
+    with pytest.raises(LimitReached, match="different play"):
+        analysis_of(Remembers(1, 2))
