@@ -153,6 +153,8 @@ def value_columns(table: CheckTable) -> dict[str, str]:
     """The numbers that the question asks for: the name of each attribute, and its heading."""
     if any(value_of(case, "cases") for case in table):
         return {"cases": "fewest cases"}
+    if any(value_of(case, "copies") for case in table):
+        return {"copies": "fewest copies that fail"}
     if any(
         isinstance(case.result, BestConstant) and not isinstance(case.result, BestRatio) for case in table
     ):

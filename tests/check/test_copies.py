@@ -189,3 +189,9 @@ def test_the_command_line():
 def test_real_parameters_are_refused(options):
     with pytest.raises(AdvgameError, match="needs finitely many games"):
         forces("last-day", "ALG >= OPT", for_all="1 <= prediction <= 2", **options)
+
+
+def test_a_table_has_the_least_number_of_each_case(cli):
+    done = cli("forces", "phases:c=3..4,p=1", "--claim", "ALG <= OPT - 3*eta + 12", "--copies", "any")
+    rows = [line.split() for line in done.stdout.splitlines() if line.startswith("phases")]
+    assert rows == [["phases:c=3,p=1", "refuted", "4"], ["phases:c=4,p=1", "refuted", "3"]]
