@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 
 _LIBRARIES = ("advgame", "z3-solver", "numpy", "numba", "networkx", "highspy")
 
-_PLOTS_OF_CHECKS = ("frontier", "status", "least-", "ratio-", "asymptotic_ratio-", "additive-")
+_PLOTTED_VALUES = ("least", "ratio", "asymptotic_ratio", "additive", "constant", "cases", "copies")
+_PLOTS_OF_CHECKS = ("frontier", "status", *(f"{value}-" for value in _PLOTTED_VALUES))
 
 # All that a report may write, but for the pages of entrants.
 REPORT_FILES = (
