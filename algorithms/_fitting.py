@@ -1,5 +1,6 @@
 """Which online problems an algorithm plays. A user's own fits if it is set up like the built-in one."""
 
+from types import NoneType
 from typing import Any
 
 from advgame import NotApplicable, OnlineProblem
@@ -29,3 +30,23 @@ def machines(problem: Any) -> Any:
 
 def bipartite(problem: Any) -> Any:
     return require(problem, "bipartite matching", goal="max", size="n", state=frozenset)
+
+
+def makespan(problem: Any) -> Any:
+    return require(problem, "makespan", goal="min", size="machines", state=tuple)
+
+
+def bin_packing(problem: Any) -> Any:
+    return require(problem, "bin packing", goal="min", size="capacity", state=tuple)
+
+
+def one_max(problem: Any) -> Any:
+    return require(problem, "one-max search", goal="max", size="theta", state=str)
+
+
+def continuous_ski(problem: Any) -> Any:
+    return require(problem, "continuous ski rental", goal="min", size="b", state=NoneType)
+
+
+def weighted_intervals(problem: Any) -> Any:
+    return require(problem, "weighted intervals", goal="max", size="predicted", state=tuple)

@@ -2,7 +2,9 @@
 
 from .chain import Chain
 from .dyadic import Dyadic
+from .job_rounds import JobRounds
 from .last_day import LastDay
+from .last_moment import LastMoment
 from .missing_page import MissingPage
 from .mixed_star import MixedStar
 from .page_file import PageFile
@@ -23,7 +25,9 @@ from .whole_path import WholePath
 __all__ = [
     "Chain",
     "Dyadic",
+    "JobRounds",
     "LastDay",
+    "LastMoment",
     "MissingPage",
     "MixedStar",
     "PageFile",

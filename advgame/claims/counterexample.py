@@ -23,7 +23,7 @@ from ..workers.imports import USER_MODULE
 from .claim import Claim
 from .trial import Trial, judged, values_of
 
-FORMAT = Format("advgame-counterexample", version=3)
+FORMAT = Format("advgame-counterexample", version=4)
 
 
 class Loop(NamedTuple):

@@ -23,7 +23,7 @@ from ..experiments.grids import expand_grid
 from ..game.instance import Instance
 from ..game.loading import as_algorithm, as_player, load_measure
 from ..game.measures import MeasureLike
-from ..game.players import parameter_values
+from ..game.players import is_real_check, parameter_values
 from ..report.findings import MarkedFrontier
 from ..saved.records import ROLES, Question, Record, question_of
 from ..search.run import Run
@@ -131,7 +131,11 @@ class Check:
         for role, kind in ROLES.items():
             if role in self.arguments:
                 player = as_player(self.arguments[role], kind)
-        if "claim" in self.arguments:
+        # A claim on real numbers may name what the player computes in a game.
+        is_real = player is not None and is_real_check(
+            player, *map(self.arguments.get, ("problem", "for_all"))
+        )
+        if "claim" in self.arguments and not is_real:
             self._claim_about(player)
         load_measure(self.arguments.get("error"))
         note_reads(map(os.path.abspath, self.arguments.get("start_from", ())))

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from ..claims.coverage import NOTHING, Coverage
-from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Verdict, WorstCase, verdict_of
+from ..claims.verdict import HOLDS, REFUTED, UNKNOWN, Bracket, Verdict, WorstCase, verdict_of
 from ..conflict.check.measure_laws import MeasureLaws
 from ..errors import AdvgameError, LimitReached
 from ..experiments.check_table import CheckTable, value_of
@@ -72,6 +72,11 @@ class Expected:
         if isinstance(result, CheckTable):
             return self._finding(self._compare_each(result), detail=result)
         if isinstance(result, WorstCase):
+            if isinstance(result.ratio, Bracket):
+                reason = f"the ratio is {result.ratio}"
+                return self._finding(
+                    self._verdict(UNKNOWN, result.algorithm, result.coverage, reason), detail=result
+                )
             verdict = self._compare(result.algorithm, result.coverage, result.ratio, None)
             return self._finding(self._compare_in_the_limit(verdict, result), detail=result)
         if isinstance(result, BestRatio):

@@ -117,6 +117,12 @@ _ON = Option("on", "PROBLEM", "Such as path:5, star:6 or path:5,revocable=true."
 _ON_EACH = _ON.saying("Such as path:5 or star:6,revocable=true; or a range, as path:1..6.")
 _CLAIM = Option("claim", "TEXT", "Such as 'ALG >= OPT - eta'.")
 _LEAST = Option("least", "NAME", "Find the least value of this constant, as c in 'OPT - c*eta'.")
+_FOR_ALL = Option(
+    "for_all",
+    "RANGE",
+    "Cover every real value of a parameter, as in '0 < lam <= 1'. Repeat it for more.",
+    Value.TEXTS,
+)
 _ERROR = Option("error", "MEASURE", "Another error measure than eta: a name, or file.py:function.")
 _OWN_ERROR = _ERROR.saying("Your own error measure, if the file was made with one.")
 _SEED = _count("seed", "The seed of all randomness.", 0)
@@ -252,6 +258,7 @@ _CHECK_A_PLAYER = (
         required=(_ON_EACH, _CLAIM),
         options=(
             _LEAST,
+            _FOR_ALL,
             *_SCOPE,
             _count("intervals", "With --on path: any N intervals, on a path of any length."),
             Option(
@@ -305,7 +312,7 @@ _CHECK_A_PLAYER = (
         "advgame:worst_case",
         arguments=(_ALGORITHM,),
         required=(_ON_EACH,),
-        options=(*_SCOPE, _ERROR, _TIMEOUT, _WORKERS, *_PICTURE, _OUT_FOR_TABLE),
+        options=(_FOR_ALL, *_SCOPE, _ERROR, _TIMEOUT, _WORKERS, *_PICTURE, _OUT_FOR_TABLE),
         flags=(_NO_REPORT,),
         keys=_RATIO | {"ratio": Value.NUMBERS},
         over_ranges=True,
@@ -317,6 +324,7 @@ _CHECK_A_PLAYER = (
         arguments=(_ADVERSARY.saying(f"{_A_PLAYER}, a grid such as phases:c=2..5, or a folder."),),
         required=(_CLAIM,),
         options=(
+            _FOR_ALL,
             _flag("trusting", "Only algorithms that accept exactly an optimal plan."),
             _flag("randomized", "Randomized algorithms too: judge an oblivious adversary on average."),
             Option("copies", "any", "For every number of copies of the adversary, side by side."),
@@ -423,6 +431,7 @@ _EXPERIMENTS = (
             _ERROR,
             _CLAIM.saying("Grade each algorithm by this claim first; it needs --on."),
             _ON.saying("The problem to grade on, such as path:5."),
+            _MAX_REQUESTS.saying("Grade only on inputs of at most so many requests."),
             Option(
                 "check_timeout",
                 "SECONDS",

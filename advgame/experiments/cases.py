@@ -11,6 +11,8 @@ import attrs
 
 from ..errors import AdvgameError, LimitReached, PlayerError
 from ..game.loading import load_measure
+from ..game.players import Algorithm
+from ..game.problem import AnyProblem, backend_of
 from ..util.limits import DEFAULT_TIMEOUT, GAME_SECONDS, Progress
 from ..workers.payload import Payload
 from ..workers.pool import MEMORY_MB
@@ -51,7 +53,9 @@ class Cases:
         entrants = [_NOBODY] if players is None else enter(players, role_in(check), loading)
         if len(entrants) * len(settings) > MAX_GRID:
             raise AdvgameError(f"there are more cases than the limit of {MAX_GRID:,}")
-        if "claim" in shared and any(entrant.fault is None for entrant in entrants):
+        problem = shared.get("problem")  # On real numbers a claim may name what an algorithm computes.
+        is_real = shared.get("for_all") or (isinstance(problem, AnyProblem) and backend_of(problem).is_real)
+        if "claim" in shared and not is_real and any(entrant.fault is None for entrant in entrants):
             claim_for_any(shared["claim"], entrants, self.free)
         self.pairs = list(product(entrants, settings))
 

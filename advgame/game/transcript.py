@@ -20,7 +20,7 @@ from .players import Algorithm, seat_of
 from .problem import Input, backend_of, problem_from_data
 from .record import Game
 
-FORMAT = Format("advgame-transcript", version=3)
+FORMAT = Format("advgame-transcript", version=4)
 
 
 def save_transcript(game: Game, path: PathLike) -> None:

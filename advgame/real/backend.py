@@ -200,13 +200,12 @@ class RealBackend(OnlineBackend):
     def opt_by_prefix(self, requests: Sequence[Request]) -> Iterator[Number | None]:
         return (self.opt(requests[:length]) for length in range(1, len(requests) + 1))
 
-    def lacks_prediction(self, prediction: Any) -> bool:
-        """Whether an adversary has made no prediction, although the problem has some."""
-        return prediction is None and all(shape is not None for shape in self.prediction_shapes)
+    def lists_prediction(self, prediction: Any) -> bool:
+        return _first_fit(self.prediction_shapes, prediction) is not MISFIT
 
     def error(self, prediction: Any, arrivals: Sequence[Any], *measure: Any) -> Number:  # type: ignore[override]
-        if self.hints is None and self.lacks_prediction(prediction):
-            return 0
+        if self.hints is None and prediction is None and not self.lists_prediction(None):
+            return 0  # The adversary has made none.
         return super().error(prediction, arrivals, *measure)
 
     def error_arguments(self, prediction: Any, arrivals: Sequence[Any]) -> tuple[Any, Any]:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any, NamedTuple
 
 from ..errors import LimitReached
@@ -336,28 +336,27 @@ class OptFacts:
             moves = next(m for guard, m in before.plays if self._space.solve([*fixed, guard], ()) is not None)
         return tuple(reversed(actions))
 
-    def _some_total(self, signs: int) -> Fact:
-        """That some moves give a total whose excess over OPT has one of the signs. Less excess is better."""
-        cases = (
-            all_of([self._guard(end), has_signs(self._sign * (end.total - self.number), signs)])
-            for end in self.ends
-        )
-        return self._space.named(any_of(cases))
+    def _gives(self, end: _Total, signs: int) -> Fact:
+        """That some moves give this total, and that its excess over OPT has one of the signs."""
+        fact = all_of([self._guard(end), has_signs(self._sign * (end.total - self.number), signs)])
+        return self._space.exists(self.choices, fact, eliminate=True)
+
+    @cached_property
+    def _cases(self) -> list[Fact]:
+        return [self._gives(end, NEGATIVE | ZERO) for end in self.ends]
+
+    @cached_property
+    def _better_cases(self) -> list[Fact]:
+        return [self._gives(end, NEGATIVE) for end in self.ends]
 
     @cached_property
     def reached(self) -> Fact:
         """OPT is no better than the total of some moves."""
-        fact = self._some_total(NEGATIVE | ZERO)
-        return self._space.exists(self.choices, fact, eliminate=True)
-
-    @cached_property
-    def _beaten(self) -> Fact:
-        fact = self._some_total(NEGATIVE)
-        return self._space.exists(self.choices, fact, eliminate=True)
+        return self._space.named(any_of(self._cases))
 
     def definition(self) -> list[Fact]:
         """Facts that leave one value for OPT, or none where no moves are the best."""
-        return [self.reached, negated(self._beaten)]
+        return [self.reached, negated(any_of(self._better_cases))]
 
     def only_an_infimum(self) -> LimitReached:
         word = "infimum" if self._sign > 0 else "supremum"
@@ -371,11 +370,17 @@ class OptFacts:
         """The definition, if there are real actions. Otherwise facts are learned only as they are needed."""
         if not (self.ends and self.choices):
             return None
-        # Where the definition has no model, every claim would hold for want of one.
-        is_defined = self._space.exists([self.name], all_of(self.definition()))
-        if self._space.solve([*self._given, negated(is_defined)], ()) is not None:
-            raise self.only_an_infimum()
-        return self.definition()
+
+        def has_best(possible: Fact, reached: Fact, beaten: Fact) -> bool:
+            is_defined = self._space.exists([self.name], all_of([reached, negated(beaten)]))
+            return self._space.solve([*self._given, possible, negated(is_defined)], ()) is None
+
+        # Where the definition has no model, every claim would hold for want of one. It has one if each total
+        # has a best value, which is far quicker to see.
+        totals = zip(map(self._guard, self.ends), self._cases, self._better_cases, strict=True)
+        if all(starmap(has_best, totals)) or has_best(ALWAYS, self.reached, any_of(self._better_cases)):
+            return self.definition()
+        raise self.only_an_infimum()
 
     # Facts that are cheaper than the disjunction over all sequences
 

@@ -121,14 +121,13 @@ class Region:
             return any_of(has_signs(variable - number, ZERO) for number in numbers)
 
         # One simple number can force the next to be ugly, so at first all are made simple at once.
-        any(attempt(all_of(among(name, _fractions(height)) for name in self.names)) for height in _HEIGHTS)
+        # Where a number is irrational, that is slow and seldom possible.
+        heights = () if any(isinstance(model[name], ExactReal) for name in self.names) else _HEIGHTS
+        any(attempt(all_of(among(name, _fractions(height)) for name in self.names)) for height in heights)
         for name in self.names:
-            for number in _simpler_than(model[name]):
-                if attempt(among(name, [number])):
-                    break
-            else:
-                if not isinstance(model[name], ExactReal):
-                    fixed.append(among(name, [model[name]]))
+            is_simpler = any(attempt(among(name, [number])) for number in _simpler_than(model[name]))
+            if not is_simpler and not isinstance(model[name], ExactReal):
+                fixed.append(among(name, [model[name]]))
         return model
 
 

@@ -259,7 +259,7 @@ class RealSearch:
         if not self.scope.perfect and (claim is None or not claim.uses_error):
             yield region(path.facts, 0)
             return
-        if backend.is_real and backend.lacks_prediction(course.prediction):
+        if backend.is_real and course.prediction is None and not backend.lists_prediction(None):
             raise AdvgameError(f"the claim uses the error, but there is no prediction for {course.problem}")
 
         def measure(_: Path) -> Any:

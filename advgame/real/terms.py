@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count, groupby
+from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
 from ..search.formula import FALSE, TRUE, NoAnswer, is_satisfiable
@@ -33,7 +33,8 @@ NONLINEAR, QUANTIFIED, OPTS_CHOICE = "nonlinear", "quantified", "a choice of OPT
 _MARKS = frozenset({NONLINEAR, QUANTIFIED, OPTS_CHOICE})
 
 _CACHED = 2**17
-_FIRST_SECONDS = 0.25
+_FIRST_SECONDS = 2
+_MAX_ROUNDS = 8
 
 
 def constant(number: Number) -> Polynomial:
@@ -179,7 +180,7 @@ class Space:
         self._unsent: list[str] = []
         self._parsed: dict[str, Any] = {}
         self._lanes: dict[str, tuple[Any, list[str]]] = {}
-        self._methods = ["nlsat", "smt", "reversed"]
+        self._methods = ["blast-term-ite qfnra-nlsat", "smt", "qfnra-nlsat"]
 
     # Unknowns
 
@@ -216,9 +217,11 @@ class Space:
         return (polynomial,)
 
     def _maximum(self, parts: frozenset[Polynomial]) -> Polynomial:
-        term, *others = sorted(map(smt, parts))
-        for other in others:
-            term = f"(let ((a {term}) (b {other})) (ite (>= a b) a b))"
+        # One case for each part. A chain of pairwise maxima would have exponentially many.
+        texts = sorted(map(smt, parts))
+        term = texts[0]
+        for at, text in enumerate(texts[1:], 1):
+            term = f"(ite (and {' '.join(f'(>= {text} {other})' for other in texts[:at])}) {text} {term})"
 
         signs = {signs_of(part) for part in parts}
         is_absolute = any(scaled(part, -1) in parts for part in parts) if len(parts) == 2 else False
@@ -300,8 +303,29 @@ class Space:
         """That the polynomial has one of these signs."""
         key = polynomial, signs
         if key not in self._facts:
-            self._facts[key] = Fact(f"({RELATIONS[signs]} {smt(polynomial)} 0.0)", self.needs_of(polynomial))
+            plain = Fact(f"({RELATIONS[signs]} {smt(polynomial)} 0.0)", self.needs_of(polynomial))
+            self._facts[key] = self._without_maximum(polynomial, signs) or plain
         return self._facts[key]
+
+    def _without_maximum(self, polynomial: Polynomial, signs: int) -> Fact | None:
+        """A maximum is large if any part is, and small if all are. Z3 is far quicker when it is told so."""
+        names = {name for monomial, _ in polynomial for name in monomial if name in self.maxima}
+        if len(names) != 1:
+            return None
+        (name,) = names
+        inside = frozenset(term for term in polynomial if name in term[0])
+        factor = frozenset((tuple(x for x in monomial if x != name), c) for monomial, c in inside)
+        rising = signs_of(factor)
+        if rising not in (POSITIVE, NEGATIVE) or any(monomial.count(name) > 1 for monomial, _ in inside):
+            return None
+
+        if signs == ZERO:
+            return all_of(self.fact(polynomial, ZERO | side) for side in (POSITIVE, NEGATIVE))
+        if signs == POSITIVE | NEGATIVE:
+            return negated(self.fact(polynomial, ZERO))
+        parts = sorted(self.maxima[name], key=smt)
+        cases = [self.fact(added(polynomial - inside, multiplied(factor, part)), signs) for part in parts]
+        return any_of(cases) if signs & rising else all_of(cases)
 
     def named(self, fact: Fact) -> Fact:
         """The same fact with a short text."""
@@ -397,32 +421,22 @@ class Space:
         if QUANTIFIED in needs:
             methods = ["nlqsat" if NONLINEAR in needs else "qsat"]
 
-        for turn in count():
-            for method in list(methods):
-                solver = self._new_solver(method, turn)
+        seconds = _FIRST_SECONDS if len(methods) > 1 else math.inf
+        for _ in range(_MAX_ROUNDS):
+            for rank, method in enumerate(list(methods)):
+                solver = self._z3.Then("simplify", *method.split(), ctx=self._context).solver()
                 for text in texts:
                     self._assert(solver, text)
-                left = deadline - time.monotonic()
-                try:
-                    is_sat = is_satisfiable(solver, min(left, _FIRST_SECONDS * 3**turn))
-                except NoAnswer:
-                    if time.monotonic() >= deadline or turn > 12:
-                        raise
-                    continue
-                methods.insert(0, methods.pop(methods.index(method)))
-                return solver.model() if is_sat else None
-        raise AssertionError
-
-    def _new_solver(self, method: str, turn: int) -> Any:
-        z3 = self._z3
-        if method == "smt":
-            return z3.SimpleSolver(ctx=self._context)
-        if method == "reversed":
-            tactic = z3.Tactic("qfnra-nlsat", self._context)
-            return z3.With(tactic, shuffle_vars=True, seed=turn + 1, ctx=self._context).solver()
-        if method == "nlsat":
-            return z3.Tactic("qfnra-nlsat", self._context).solver()
-        return z3.Then("simplify", method, ctx=self._context).solver()
+                with contextlib.suppress(NoAnswer):
+                    is_sat = is_satisfiable(
+                        solver, min(deadline - time.monotonic(), seconds / (1 + rank) ** 2)
+                    )
+                    methods.insert(0, methods.pop(rank))
+                    return solver.model() if is_sat else None
+            seconds *= 4
+            if time.monotonic() >= deadline:
+                break
+        raise NoAnswer("Z3 gave up on a nonlinear or quantified question")
 
     def _values(self, model: Any, names: Iterable[str]) -> Model:
         z3 = self._z3

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ..check.frontier import Frontier
 from ..claims.verdict import HOLDS, Verdict, WorstCase, lower_bound_facts, subject_words, unsaid_assumptions
+from ..claims.verdict import HOLDS, Bracket, Verdict, WorstCase, subject_words, unsaid_assumptions
 from ..conflict.check.measure_laws import LAWS, MeasureLaws
 from ..saved.records import Record
 from ..saved.rerun import Rerun, comparison
@@ -134,6 +135,8 @@ def _worst_case(worst: WorstCase, medium: Medium) -> Iterator[Block]:
     yield ""
 
     what = "A game that comes nearer to the ratio with each turn" if worst.witness.cycle else "A worst case"
+    if worst.attained is False or isinstance(worst.ratio, Bracket):
+        what = "A game that comes near the ratio"
     yield game_picture(worst.witness, f"{what}: {words.scores(worst.witness)}.")
     if has_lanes(worst.witness.problem) or len(worst.by_eta) > 1:
         caption = "The worst ratio for each value of the error."

@@ -95,7 +95,7 @@ def _with_runs(requests: Iterable[Request]) -> str:
 
 
 def _rounded(value: Number | None, places: int = 3) -> str:
-    return "–" if value is None else decimal(Fraction(value), places)
+    return "–" if value is None else decimal(Fraction(1) * value, places)
 
 
 def _mean_ratio(standing: Standing) -> str:

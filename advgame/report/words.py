@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from ..check.frontier import Frontier
 from ..claims.counterexample import Counterexample, loop_words
-from ..claims.verdict import WorstCase
+from ..claims.verdict import Bracket, WorstCase
 from ..formats.exports import decimal
 from ..game.record import Scored
 from ..search.solver import BestConstant, BestRatio
-from ..util.numbers import Number
+from ..util.numbers import ExactReal, Number
 
 # What ALG and OPT are, by the goal of a tournament's games.
 AMOUNTS = {"max": "profit", "min": "cost", "mixed": "total"}
@@ -28,6 +28,8 @@ def number(value: object) -> str:
     """A number that is exact while it is short, and otherwise rounded and marked so."""
     if value is None:
         return "–"
+    if isinstance(value, ExactReal):
+        return f"≈{value:.3f}"
     if isinstance(value, Fraction) and value.denominator > 1:
         is_long = value.denominator > 99 or abs(value.numerator) > 999
         if is_long:
@@ -68,6 +70,8 @@ def best_constant(best: BestConstant) -> str:
 
 def worst_case(worst: WorstCase) -> str:
     text = f"The strict ratio of {worst.algorithm} is {_ratio(worst.ratio)}."
+    if worst.attained is not None:
+        text += " It is attained." if worst.attained else " It is not attained."
     return text + _in_the_limit(worst, "Its", opt_is_bounded=worst.asymptotic_witness is None)
 
 
@@ -83,7 +87,9 @@ def _in_the_limit(found: WorstCase | BestRatio, whose: str, *, opt_is_bounded: b
     return f"{text}."
 
 
-def _ratio(ratio: Number | float) -> str:
+def _ratio(ratio: Number | float | Bracket) -> str:
+    if isinstance(ratio, ExactReal):
+        return f"{ratio} ≈ {ratio:.6f}"
     return "unbounded" if isinstance(ratio, float) else str(ratio)
 
 

@@ -16,6 +16,7 @@ from ..errors import AdvgameError, is_machinery
 from ..game.loading import Spec, as_player, registered
 from ..game.players import Algorithm, Player, label_of, name_of, parameters_of
 from ..introspection.stale_code import fingerprint
+from ..util.numbers import NumberRange
 from ..workers.ownership import is_advgames
 
 # Only a colon or the ending .py can make a parameter name code.
@@ -86,7 +87,8 @@ def _settings(thing: Any) -> dict[str, str]:
     settings = {}
     for name, parameter in parameters_of(thing.__class__).items():
         value = getattr(thing, name, parameter.default)
-        if isinstance(value, str | numbers.Number) and value != parameter.default:
+        default = None if isinstance(parameter.default, NumberRange) else parameter.default
+        if isinstance(value, str | numbers.Number) and value != default:
             settings[name] = str(value)
     return settings
 

@@ -22,7 +22,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from inspect import getattr_static
 from typing import Any, NamedTuple, Self, TypeVar
 
 import attrs
@@ -36,8 +35,8 @@ from ..claims.verdict import REFUTED, UNKNOWN, Verdict, verdict_of
 from ..errors import LimitReached, Untrustworthy
 from ..game.loading import AdversaryLike, AlgorithmLike, as_player, load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike
-from ..game.players import Adversary, Algorithm, name_of, open_parameters, parameter_values
-from ..game.problem import MOMENT, ON_REALS, AnyProblem, backend_of
+from ..game.players import Adversary, Algorithm, is_real_check, name_of, parameter_values
+from ..game.problem import MOMENT, ON_REALS, backend_of
 from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
 from ..introspection.trust import Trust
@@ -167,11 +166,8 @@ class Run:
 
     def search_on_reals(self, name: str) -> Any:
         """The search of this name if the problem or the player holds a ``Real``, and else None."""
-        problem = getattr_static(self.player, "problem", None) if self._role is Adversary else self.problem
-        is_real = isinstance(problem, AnyProblem) and backend_of(problem).is_real
-        if is_real or self.for_all or open_parameters(self.player):
-            return pkgutil.resolve_name(ON_REALS[name])
-        return None
+        is_real = is_real_check(self.player, self.problem, self.for_all)
+        return pkgutil.resolve_name(ON_REALS[name]) if is_real else None
 
     # The guards
 

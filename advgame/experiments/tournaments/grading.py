@@ -6,6 +6,7 @@ import contextlib
 import hashlib
 import itertools
 import json
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from importlib import metadata
@@ -28,10 +29,11 @@ from ...errors import AdvgameError
 from ...formats.problems import parse_problem
 from ...game.instance import Instance
 from ...game.measures import Measure
-from ...game.players import Algorithm, parameter_values
+from ...game.players import Algorithm, parameter_values, refuse_open_parameters
 from ...game.problem import AnyProblem, backend_of, check_any_problem
 from ...util.limits import Progress, seconds_of
-from ...util.values import action_key, labels_from_data
+from ...util.numbers import whole
+from ...util.values import action_key, labels_from_data, value_from_data, value_to_data
 from ...workers.ownership import is_advgames
 from ...workers.payload import Payload
 from ...workers.system import UNIX
@@ -55,6 +57,7 @@ class Exam:
     claim: str
     problem: AnyProblem
     timeout: float
+    max_requests: int | None = None
 
     @classmethod
     def of(
@@ -63,20 +66,27 @@ class Exam:
         on: AnyProblem | str | None,
         timeout: float | None,
         limits: Limits,
+        max_requests: int | None = None,
     ) -> Exam:
         if claim is None or on is None:
             raise AdvgameError(
                 "grading needs both a claim and a problem, as in --claim 'ALG >= OPT - eta' --on path:5"
             )
+        problem = parse_problem(on) if isinstance(on, str) else check_any_problem(on)
+        refuse_open_parameters(problem)  # Its counterexamples are played by all.
+        if max_requests is None and backend_of(problem).is_real:
+            raise AdvgameError("grading on real numbers needs a length: give max_requests (--max-requests)")
         return cls(
             claim=claim,
-            problem=parse_problem(on) if isinstance(on, str) else check_any_problem(on),
+            problem=problem,
+            max_requests=None if max_requests is None else whole(max_requests, "max_requests", 0),
             timeout=max(CHECK_SECONDS, limits.timeout) if timeout is None else seconds_of(timeout),
         )
 
     def check_claim(self, algorithms: Sequence[Entrant]) -> None:
         """A claim that suits no algorithm is the examiner's mistake, and must not fail the whole class."""
-        claim_for_any(self.claim, algorithms).check_fits(self.problem)
+        if not backend_of(self.problem).is_real:  # There it may name what an algorithm computes in a game.
+            claim_for_any(self.claim, algorithms).check_fits(self.problem)
 
 
 class _Suspect(NamedTuple):
@@ -102,6 +112,7 @@ class Grader:
         """The key of an algorithm's grade: a digest of all that a finished check depends on."""
         parts = [algorithm.identity, algorithm.fingerprint, self.exam.claim]
         parts += [self.problem.digest, self.measure.digest, self._version]
+        parts += [] if self.exam.max_requests is None else [str(self.exam.max_requests)]
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
     def grade(self, algorithms: Sequence[Entrant], progress: Progress | None) -> None:
@@ -113,7 +124,7 @@ class Grader:
                 self._save(algorithm, _not_loaded(algorithm.fault))
 
         tasks = [
-            self._task(key, algorithm, _check)
+            self._task(key, algorithm, _check, max_requests=self.exam.max_requests)
             for key, algorithm in enumerate(waiting)
             if algorithm.fault is None
         ]
@@ -175,6 +186,7 @@ class Grader:
         except AdvgameError:  # It lacks a parameter that the claim names.
             return
 
+        longest = math.inf if self.exam.max_requests is None else self.exam.max_requests
         needs_input = not claim.variables.isdisjoint(("m", "n", "k"))
         games = (game.row for pair in run.pairs_of(algorithm.name) for game in run.distinct_games(pair))
         for row in games:
@@ -183,7 +195,9 @@ class Grader:
                 may_break = row.status in ("illegal", "error") and row.culprit == "algorithm"
             else:
                 may_break = needs_input or claim.fails(Values(alg=alg, opt=opt, eta=eta, m=0))
-            if may_break and (instance := self._in_scope(row, run)):
+            instance = self._in_scope(row, run) if may_break else None
+            # A fault comes with one more request.
+            if instance and len(instance.requests) + (alg is None) <= longest:
                 yield _Suspect(row, instance)
 
     def _in_scope(self, row: Row, run: StoredRun) -> Instance | None:
@@ -199,6 +213,8 @@ class Grader:
                 return None
             predicted = backend_of(played.problem).plain_prediction(played.prediction)
             instance = Instance(problem, predicted, played.requests)
+            if backend_of(problem).is_real:
+                return instance if backend_of(problem).lists_prediction(instance.prediction) else None
             if not (is_builtin and backend_of(problem).predicts_requests):
                 _by_positions(instance)  # It raises unless the problem lists all of this.
             return instance
@@ -220,15 +236,22 @@ class Grader:
         grade = attrs.evolve(grade, limits=self._limits_text())
         self.store.add_grade(self.question(algorithm), attrs.asdict(grade, recurse=False))
 
-    def _task(
-        self, key: int, algorithm: Entrant, check: Callable[..., Grade | None], **more: Payload
-    ) -> Task:
+    def _task(self, key: int, algorithm: Entrant, check: Callable[..., Grade | None], **more: object) -> Task:
         arguments = {"problem": self.problem.payload, "claim": self.exam.claim, "error": self.measure.payload}
         return check_task(key, algorithm, check, arguments | more, self.exam.timeout)
 
 
-def _check(template: Algorithm, problem: Problem, claim: str, error: Measure, timeout: float) -> Grade:
-    verdict = verify(template, problem, claim, error=error, timeout=timeout, workers=1)
+def _check(
+    template: Algorithm,
+    problem: Problem,
+    claim: str,
+    error: Measure,
+    timeout: float,
+    max_requests: int | None,
+) -> Grade:
+    verdict = verify(
+        template, problem, claim, max_requests=max_requests, error=error, timeout=timeout, workers=1
+    )
     grade = Grade(
         status=verdict.status,
         scope=verdict.scope,
@@ -347,6 +370,8 @@ def _not_loaded(fault: Fault) -> Grade:
 
 def _by_positions(found: Instance) -> dict[str, Any]:
     backend = backend_of(found.problem)
+    if backend.is_real:  # It lists ranges, so here the values stand for themselves.
+        return {"prediction": value_to_data(found.prediction), "requests": value_to_data(found.requests)}
     arrivals = list(backend.arrivals())
     requests = [arrivals.index(arrival) for arrival in found.requests]
     if backend.predicts_requests:
@@ -361,6 +386,8 @@ def _by_positions(found: Instance) -> dict[str, Any]:
 
 def _instance_from_data(data: Mapping[str, Any], problem: AnyProblem) -> Instance:
     backend = backend_of(problem)
+    if backend.is_real:
+        return Instance(problem, value_from_data(data["prediction"]), value_from_data(data["requests"]))
     if backend.predicts_requests and not data.get("positions"):
         return Instance(problem, labels_from_data(data["prediction"]), labels_from_data(data["requests"]))
 

@@ -57,6 +57,7 @@ def tournament(
     error: MeasureLike = None,
     claim: str | None = None,
     on: Problem | str | None = None,
+    max_requests: int | None = None,
     check_timeout: float | None = None,
     give_up_after: int = GIVE_UP_AFTER,
     scheduler: str | None = None,
@@ -80,6 +81,7 @@ def tournament(
         error: Another error measure than η.
         claim: What each algorithm is checked against.
         on: The problem of that check, as an object or as text such as ``"path:5"``.
+        max_requests: Check only inputs with at most this many requests. A problem with real numbers needs it.
         check_timeout: The limit for checking one algorithm. By default it is ``timeout``, but at least 60 s.
         give_up_after: After so many time-outs in a row, a player's other games are not played. With 0, all
             games are played.
@@ -100,8 +102,8 @@ def tournament(
             give_up_after=whole(give_up_after, "give_up_after", 0),
         )
         exam = None
-        if claim is not None or on is not None or check_timeout is not None:
-            exam = Exam.of(claim, on, check_timeout, limits)
+        if claim is not None or on is not None or check_timeout is not None or max_requests is not None:
+            exam = Exam.of(claim, on, check_timeout, limits, max_requests)
 
         strays: list[Path] = []
         contestants = enter(algorithms, Algorithm, limits, strays=strays)

@@ -10,7 +10,7 @@ from itertools import groupby
 
 import attrs
 
-from ...util.numbers import Number, quotient, tidy
+from ...util.numbers import ExactReal, Number, divided, quotient, tidy
 from .store import DistinctGame, Row, meets_adaptive_adversary
 
 
@@ -25,8 +25,8 @@ def comparable_ratio(row: Row, goal: str, cost_adversaries: Collection[str]) -> 
     if alg is None or opt is None or opt <= 0:
         return None
     if goal == "mixed" and row.adversary in cost_adversaries and alg > 0:
-        return Fraction(opt) / alg
-    return Fraction(alg) / opt
+        return divided(opt, alg)
+    return divided(alg, opt)
 
 
 @attrs.frozen
@@ -86,14 +86,18 @@ class _Mean:
     def __init__(self) -> None:
         self.count = 0
         self._numerators = Counter[int]()
+        self._irrational: Number = 0
 
     def add(self, value: Number, times: int = 1) -> None:
         self.count += times
-        self._numerators[value.denominator] += value.numerator * times
+        if isinstance(value, ExactReal):
+            self._irrational += value * times
+        else:
+            self._numerators[value.denominator] += value.numerator * times
 
     @property
     def total(self) -> Number:
-        return sum(Fraction(top, bottom) for bottom, top in self._numerators.items())
+        return self._irrational + sum(Fraction(top, bottom) for bottom, top in self._numerators.items())
 
     @property
     def value(self) -> Number | None:
@@ -164,9 +168,9 @@ class Tally:
 
         ratio = comparable_ratio(row, self.goal, self.cost_adversaries)
         if ratio is None:
-            self.excess += abs(Fraction(alg - opt)) * game.times
+            self.excess += abs(alg - opt) * game.times
         else:
-            self._add_ratio(game, ratio, gamma=Fraction(eta) / opt)
+            self._add_ratio(game, ratio, gamma=divided(eta, opt))
             if row.bound is not None:
                 self.promised.add(row.bound * opt, game.times)
 

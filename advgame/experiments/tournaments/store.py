@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ...util.numbers import Number, tidy
+from ...util.numbers import Number, exact, tidy
 from ..database import READS_TABLE, Database
 
 FILE_NAME = "results.sqlite"
@@ -74,7 +74,7 @@ class Store(Database):
 
     WHAT = "result store"
     APPLICATION = b"advg"
-    STEPS = (_VERSION_1, _VERSION_2, READS_TABLE)
+    STEPS = (_VERSION_1, _VERSION_2, READS_TABLE, "")  # From version 4 on, numbers may be irrational.
 
     def add(self, rows: Iterable[Sequence[Any]], texts: Mapping[str, str]) -> None:
         """Store games, each a pair, a repetition and a record in one row, with the texts that they name."""
@@ -216,4 +216,10 @@ def meets_adaptive_adversary(randomized: bool, adaptivity: str) -> bool:
 @lru_cache(maxsize=4096)
 def numbers(text: str) -> tuple[Number, ...]:
     """The exact numbers in a field of the store."""
-    return tuple(tidy(Fraction(word)) for word in text.removesuffix(COSTS).split())
+    words = text.removesuffix(COSTS).split()
+    return tuple(exact(word, "a score") if "(" in word else tidy(Fraction(word)) for word in words)
+
+
+def numbers_text(values: Iterable[Number]) -> str:
+    """The field that ``numbers`` reads. An irrational number loses its spaces."""
+    return " ".join(str(value).replace(" ", "") for value in values)

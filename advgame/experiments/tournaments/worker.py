@@ -16,14 +16,14 @@ from ...game.measures import eta
 from ...game.players import Adversary, Algorithm
 from ...game.problem import Input, backend_of
 from ...game.record import Game
-from ...util.numbers import Number, tidy
+from ...util.numbers import Number, divided, tidy
 from ...util.values import compact_json
 from ...workers.child import heartbeat
 from ...workers.payload import Payload
 from ..isolation import Isolation, KeepsState, game_seed, has_drawn, reseed, seeded
 from ..limits import fault_of
 from ..packing import load
-from .store import COSTS, StoredRecord
+from .store import COSTS, StoredRecord, numbers, numbers_text
 
 SLICE_SECONDS = 0.25
 _INLINE = 400  # characters; longer texts are stored once, under their digest
@@ -168,7 +168,7 @@ class PairRunner:
         if randomized and self.outcomes:
             expected, sampled, reason = expectation(seed)
 
-        scores = f"{game.alg} {game.opt} {game.eta}"
+        scores = numbers_text((game.alg, game.opt, game.eta))
         if backend_of(game.problem).minimizes:
             scores += COSTS
 
@@ -198,7 +198,7 @@ class PairRunner:
             return _Expected(reason=f"with other coins: {fault_of(error).reason}")
 
         means = (tidy(sum(chance * fall.scores[which] for chance, fall in falls)) for which in range(3))
-        expected = _Expected(" ".join(map(str, means)), any(fall.by_adversary for _, fall in falls))
+        expected = _Expected(numbers_text(means), any(fall.by_adversary for _, fall in falls))
 
         # If nothing else was drawn, every repetition has this expectation.
         if not expected.sampled and not any(fall.past_the_coins for _, fall in falls):
@@ -238,9 +238,9 @@ class PairRunner:
             opt: Number = game.opt
             error: Number = game.eta
             if expected:
-                _, opt, error = map(Fraction, expected.split())
+                _, opt, error = numbers(expected)
             try:
-                bound = self._proven_ratio(self.match.algorithm, game.problem, Fraction(error) / opt)
+                bound = self._proven_ratio(self.match.algorithm, game.problem, divided(error, opt))
                 self._bounds[key] = "" if bound is None else str(max(Fraction(bound), 0))
             except Exception:
                 self._bounds[key] = ""
