@@ -348,15 +348,13 @@ def parameter_values(player: Player) -> dict[str, object]:
     return {name: getattr(player, name, None) for name in parameters_of(type(player))}  # type: ignore[arg-type]
 
 
-@lru_cache(maxsize=256)
-def _open_in_class(kind: type) -> dict[str, Any]:
-    members = {name: value for base in reversed(kind.__mro__) for name, value in vars(base).items()}
-    return {name: value for name, value in members.items() if isinstance(value, NumberRange)}
-
-
 def open_parameters(thing: object) -> dict[str, Any]:
     """The attributes of a player or a problem that are ranges of real numbers."""
-    attributes = {**_open_in_class(type(thing)), **vars(thing)}  # type: ignore[arg-type]
+    attributes: dict[str, Any] = {}
+    for base in reversed(type(thing).__mro__[:-1]):
+        if base.__module__ != __name__:
+            attributes.update(vars(base))
+    attributes.update(vars(thing))
     if slots_of(type(thing)):
         attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
     return {name: value for name, value in attributes.items() if isinstance(value, NumberRange)}

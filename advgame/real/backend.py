@@ -142,8 +142,7 @@ class RealBackend(OnlineBackend):
         return request
 
     def checked_prediction(self, given: Any) -> Any:
-        refuse_open_parameters(self.problem)
-        prediction = _first_fit(self.prediction_shapes, given)
+        prediction = MISFIT if open_parameters(self.problem) else _first_fit(self.prediction_shapes, given)
         if prediction is not MISFIT:
             return prediction
         return mapped(lambda atom: atom, given) if is_symbolic(given) else super().checked_prediction(given)
@@ -194,7 +193,8 @@ class RealBackend(OnlineBackend):
     # Scores
 
     def best_total(self, requests: Sequence[Request], max_moves: int | None = None) -> Number:
-        total: Number = best_play(self.problem, requests, max_moves).total
+        # Users' code may ask for it. So it is a Fraction even if it is whole, as every real number is.
+        total: Number = Fraction(1) * best_play(self.problem, requests, max_moves).total
         return total
 
     def opt_by_prefix(self, requests: Sequence[Request]) -> Iterator[Number | None]:

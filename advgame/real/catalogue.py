@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError
-from ..game.problem import Input, ProblemBackend, ProblemKind, in_one_moment
+from ..game.problem import Input, ProblemBackend, ProblemKind
 from ..online.backend import OnlineBackend
 from ..online.built_in.base import NamedBackend, NamedProblem, family_of_class, read_named, within
 from ..online.catalogue import SavedBackend, SavedProblem
@@ -161,9 +161,8 @@ class ContinuousSki(NamedRealProblem):
         else:
             yield None, "bought", left + self.b
 
-    @in_one_moment
     def opt(self, requests: Iterable[Any]) -> Any:
-        return exact(min(sum(list(requests)[1:]), self.b), "OPT")
+        return Fraction(1) * min(sum(list(requests)[1:]), self.b)
 
 
 @attrs.frozen(slots=False, repr=False)

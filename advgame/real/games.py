@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import numbers
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from inspect import getmembers_static
 from typing import Any, NamedTuple
 
 import attrs
@@ -170,6 +172,11 @@ def play_path(scope: RealScope, length: int, course: Course, path: Path) -> None
     )
     player, problem = scope.parameters.bind(course.parameters)
     course.problem = problem
+    if problem is not None and scope.parameters.changes_problem:
+        # What such a property compares must be among the facts of the input, since OPT will use its value.
+        for name, _ in getmembers_static(type(problem), lambda member: isinstance(member, cached_property)):
+            with contextlib.suppress(Exception):  # It fails again where it is used.
+                getattr(problem, name)
 
     def any_of(shapes: Sequence[Any], label: str) -> Any:
         return path.filled(shapes[path.choose(label, len(shapes))], label)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import islice, starmap
@@ -213,7 +213,6 @@ class OptFacts:
         requests: Sequence[Request],
         given: Sequence[Fact],
         model: Model,
-        patches: Mapping[str, Any] | None = None,
         max_moves: int | None = None,
     ) -> None:
         self.name = space.variable("OPT", "OPT")
@@ -227,7 +226,6 @@ class OptFacts:
         self._requests = requests
         self._given = list(given)
         self._model = model
-        self._patches = patches
         self._max_moves = max_moves
         self._keys = TermKeys()
         self._sign = 1 if backend_of(problem).minimizes else -1
@@ -272,7 +270,7 @@ class OptFacts:
 
     def _paths(self, function: Callable[[Path], Any], given: Sequence[Fact], model: Model) -> list[Path]:
         paths = []
-        for path in every_path(self._space, function, given, model, self._patches, "moves"):
+        for path in every_path(self._space, function, given, model, "moves"):
             if path.error is not None:
                 raise path.error
             paths.append(path)
@@ -444,7 +442,7 @@ class OptFacts:
                 total += move.amount
             return total
 
-        path = Path(self._space, Lead((), model)).run(play, self._patches)
+        path = Path(self._space, Lead((), model)).run(play)
         if path.error is not None:
             raise path.error
         bound = has_signs(self._sign * (path.result - self.number), ANY_SIGN ^ NEGATIVE)

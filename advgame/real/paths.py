@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import builtins
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
@@ -85,12 +85,11 @@ class Path:
         self.refusal: AdvgameError | None = None
         self._known: dict[Polynomial, int] = {}
 
-    def run(self, function: Callable[[Path], Any], patches: Mapping[str, Any] | None = None) -> Path:
-        """Call the function, with ``patches`` in place of those built-ins."""
+    def run(self, function: Callable[[Path], Any]) -> Path:
         outer = self.space.path
-        originals = {name: getattr(builtins, name) for name in patches or ()}
+        originals = {name: getattr(builtins, name) for name in self.space.patches}
         self.space.path = self
-        vars(builtins).update(patches or {})
+        vars(builtins).update(self.space.patches)
         try:
             self.result = function(self)
         except MemoryError:
@@ -243,13 +242,12 @@ def every_path(
     function: Callable[[Path], Any],
     given: Sequence[Fact],
     model: Model | None,
-    patches: Mapping[str, Any] | None = None,
     lane: str = "",
 ) -> Iterator[Path]:
     """The runs of a function that together cover all models of the given facts. ``model`` is one of these."""
     leads = [Lead((), model)]
     while leads:
-        path = Path(space, leads.pop(), given).run(function, patches)
+        path = Path(space, leads.pop(), given).run(function)
         if not isinstance(path.error, EmptyRange):
             yield path
         leads += path.others(lane)

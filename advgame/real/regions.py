@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -47,12 +47,11 @@ class Region:
     values: Values
     optimum: OptFacts | None
     best_play: Callable[[Example], BestPlay]
-    patches: Mapping[str, Any]
 
     def wish(self, test: Callable[[Values], bool]) -> Wish:
         """Run the test with every answer to each of its comparisons, possible or not."""
         cases = []
-        for path in every_path(self.space, lambda _: test(self.values), (), None, self.patches):
+        for path in every_path(self.space, lambda _: test(self.values), (), None):
             if path.error is not None and not isinstance(path.error, LimitReached):
                 raise path.error
             if path.result or path.error:  # A refusal is raised once a real game leads to it.
@@ -90,7 +89,7 @@ class Region:
             optimum.correct(model[optimum.name], best, true)
 
     def _passes(self, wish: Wish, model: Model) -> bool:
-        path = Path(self.space, Lead((), model)).run(lambda _: wish.test(self.values), self.patches)
+        path = Path(self.space, Lead((), model)).run(lambda _: wish.test(self.values))
         if path.error is not None:
             raise path.error
         return bool(path.result)

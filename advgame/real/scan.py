@@ -6,12 +6,12 @@ import builtins
 import dis
 from collections.abc import Iterator, Sequence
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
-from typing import Any
 
 from ..errors import Untrustworthy
 from ..introspection.bytecode import facts_of, imported_modules, nested_code
 from ..introspection.survey import Survey
 from .symbolic import fast_builtins
+from .terms import Space
 
 # With these alone, code cannot tell an int from an equal Fraction, except by an error that it does not catch.
 _BLIND_BUILTINS = frozenset({
@@ -23,27 +23,29 @@ _SEEING_OPERATIONS = frozenset({"MATCH_CLASS", "PUSH_EXC_INFO"})
 
 _LOADS = ("LOAD_GLOBAL", "LOAD_NAME", "IMPORT_FROM")
 _SHOWS_CLASS = ("type", "eval", "exec", "dir")
-_CLASS_MEMBERS = ("__class__", "__subclasses__", "__dir__", "__getattribute__")
+_CLASS_MEMBERS = ("__class__", "__subclasses__", "__dir__", "__getattribute__", "__get__", "getattr_static")
 
 
-def patches_for(surveys: Sequence[Survey]) -> dict[str, Any]:
-    """The built-ins that may be replaced for this code. It raises if the code asks for a value's class."""
+def space_for(surveys: Sequence[Survey]) -> Space:
+    """A space with the short cuts that this code allows. It raises if the code asks for a value's class."""
     for survey in surveys:
         for place in _places_that_see_classes(survey):
             raise Untrustworthy(
                 f"{place}, the code can ask for the exact class of a value, which in a check on real numbers "
                 "is not Fraction; use isinstance"
             )
-    if any(survey.compares_identity for survey in surveys):
-        return {}
-    return fast_builtins(merges_ints=not any(map(_sees_ints, surveys)))
+    space = Space()
+    if not any(survey.compares_identity for survey in surveys):
+        space.shows_ints = any(map(_sees_ints, surveys))
+        space.patches = fast_builtins(merges_ints=not space.shows_ints)
+    return space
 
 
 def _steps(survey: Survey) -> Iterator[tuple[CodeType, list[dis.Instruction]]]:
     for function in survey.functions:
         for code in nested_code(function.__code__):
             # What attrs and dataclasses generate looks at the class of the object itself.
-            if not (code.co_name.startswith("__") and code.co_filename.startswith(("<string>", "<attrs"))):
+            if not (code.co_qualname.startswith("__create_fn__") or code.co_filename.startswith("<attrs")):
                 yield code, [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
 
 

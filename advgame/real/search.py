@@ -15,7 +15,7 @@ from ..errors import AdvgameError, IllegalMove, LimitReached, PlayerError, Untru
 from ..game.measures import MEASURES
 from ..game.problem import MAX_NAMED, backend_of
 from ..introspection.external_state import ExternalStateMonitor
-from ..introspection.survey import Survey
+from ..introspection.survey import CONSTRUCTORS, Survey
 from ..util.numbers import tidy
 from ..util.values import action_key, spelled
 from .algebraic import Inexact
@@ -26,7 +26,7 @@ from .paths import EmptyRange, Lead, Path, every_path
 from .ranges import Real, has_range, range_words
 from .ratios import Climb, Peak
 from .regions import Region
-from .scan import patches_for, place_of_float
+from .scan import place_of_float, space_for
 from .symbolic import TermKeys, has_signs
 from .terms import RELATIONS, ZERO, Model, Space, scaled
 
@@ -116,7 +116,12 @@ class RealSearch:
 
     @cached_property
     def _space(self) -> Space:
-        return Space()
+        scope = self.scope
+        others = [] if scope.measure in MEASURES.values() else [scope.measure]
+        if scope.for_all:  # Then the constructors meet symbolic numbers too.
+            kinds = type(scope.player), type(scope.problem)
+            others += [getattr(kind, name) for kind in kinds for name in CONSTRUCTORS if hasattr(kind, name)]
+        return space_for([self._monitor.survey, *map(Survey, others)])
 
     @cached_property
     def _keys(self) -> TermKeys:
@@ -125,13 +130,6 @@ class RealSearch:
     @cached_property
     def _monitor(self) -> ExternalStateMonitor:
         return ExternalStateMonitor(self.scope.player, self.scope.problem)
-
-    @cached_property
-    def _patches(self) -> dict[str, Any]:
-        surveys = [self._monitor.survey]
-        if self.scope.measure not in MEASURES.values():
-            surveys.append(Survey(self.scope.measure))
-        return patches_for(surveys)
 
     def follow(self, length: int, leads: list[Lead], summit: Summit | None, deadline: float) -> Harvest:
         """Follow leads depth first for a short while, on inputs of one length."""
@@ -171,7 +169,7 @@ class RealSearch:
 
     def _run(self, length: int, lead: Lead) -> tuple[Path, Course]:
         course = Course()
-        path = Path(self._space, lead).run(partial(play_path, self.scope, length, course), self._patches)
+        path = Path(self._space, lead).run(partial(play_path, self.scope, length, course))
         if course.has_coins:
             raise LimitReached("the player uses self.coins, and a check on real numbers covers no coins")
         self._monitor.check_quick()
@@ -185,7 +183,7 @@ class RealSearch:
             harvest.words[_words_of(course)] = None
         if path.error is not None:
             names = _variables_of(path)
-            region = Region(self._space, course, path.facts, names, Values(0, 0, 0, 0), None, self._best, {})
+            region = Region(self._space, course, path.facts, names, Values(0, 0, 0, 0), None, self._best)
             simple = region.simplest(region.wish(lambda _: True), path.model)
             harvest.breach = self._cross_checked(path, course, simple)
             return
@@ -252,9 +250,7 @@ class RealSearch:
 
         def region(facts: Sequence[Any], eta: Any) -> Region:
             values = Values(course.alg, opt, eta, m=0, n=len(course.requests))
-            return Region(
-                self._space, course, facts, _variables_of(path), values, optimum, self._best, self._patches
-            )
+            return Region(self._space, course, facts, _variables_of(path), values, optimum, self._best)
 
         if not self.scope.perfect and (claim is None or not claim.uses_error):
             yield region(path.facts, 0)
@@ -265,7 +261,7 @@ class RealSearch:
         def measure(_: Path) -> Any:
             return backend.error(course.prediction, course.requests, self.scope.measure)
 
-        for part in every_path(self._space, measure, path.facts, path.model, self._patches):
+        for part in every_path(self._space, measure, path.facts, path.model):
             if part.error is not None:
                 raise part.error
             facts = part.facts
@@ -287,7 +283,7 @@ class RealSearch:
             key = (key, path.onward().script)  # type: ignore[assignment]
         if key not in self._optima:
             given = course.input_facts
-            optimum = OptFacts(self._space, course.problem, course.requests, given, path.model, self._patches)
+            optimum = OptFacts(self._space, course.problem, course.requests, given, path.model)
             optimum.is_listed = not self.scope.is_attack
             _remember(self._optima, key, optimum)
         return self._optima[key].number, self._optima[key]

@@ -6,11 +6,14 @@ import builtins
 import functools
 import math
 import numbers
+import sys
+import traceback
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any, NoReturn, TypeAlias
 
+from ..errors import is_machinery
 from ..introspection.reachability import Reach
 from ..introspection.value_keys import StateKeys
 from ..util.numbers import ExactReal, NumberRange
@@ -162,6 +165,15 @@ class Symbolic(BeyondFraction):
             f"a real number is rounded to a whole one beyond {MAX_WHOLE}; give it a smaller range"
         )
         raise AssertionError
+
+    def as_exact(self) -> Any:
+        """``exact`` turns a whole number into an int. That is a case of its own for code that can notice."""
+        frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))  # noqa: SLF001
+        caller = next(frame for frame in frames if frame.f_globals["__name__"] != ExactReal.__module__)
+        if is_machinery(caller.f_code.co_filename) or not self.space.shows_ints:
+            return self
+        whole = math.floor(self)
+        return whole if self == whole else self
 
     def square_root(self) -> Any:
         above, divisor = self.quotient

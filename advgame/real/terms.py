@@ -159,6 +159,8 @@ class Space:
 
     Attributes:
         path: The path that is being run, if there is one.
+        patches: What stands in for some built-ins while a path is run.
+        shows_ints: Whether the code that is run can tell an int from an equal ``Fraction``.
         patience: The seconds that one question may take.
     """
 
@@ -167,6 +169,8 @@ class Space:
 
         self.path: Any = None
         self.patience = patience
+        self.patches: Mapping[str, Any] = {}
+        self.shows_ints = True
         self.maxima: dict[str, frozenset[Polynomial]] = {}
         self._roots: dict[str, Polynomial | Algebraic] = {}
         self._words: dict[str, str] = {}

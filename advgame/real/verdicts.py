@@ -110,9 +110,7 @@ def forces(run: Run, trusting: bool) -> Verdict:
     algorithms = f"{check.for_all_words()}every deterministic algorithm on {place}"
     if breach is None:
         check.refuse_if_nothing_judged()
-        words = (
-            f"{algorithms}: all {len(leaves):,} ways for the game to go, with OPT from the problem's moves"
-        )
+        words = f"{algorithms}: each way for the game to go, with OPT from the problem's moves"
         coverage = check.audited(Games(words, place, ("deterministic", *check.ranges)))
         return run.verdict(HOLDS, coverage, leaves=leaves)
 
@@ -174,7 +172,6 @@ class RealCheck:
         self.leaves: list[Leaf] = []
         self._words: dict[ScopeWords, None] = {}
         self._examples: list[Example] = []
-        self._paths = 0
         self._has_judged = False
         self._needs_opt = False
         self.payload = run.ship(RealSearch(self.scope))
@@ -250,7 +247,6 @@ class RealCheck:
         return finished, None
 
     def _note(self, harvest: Harvest) -> None:
-        self._paths += len(harvest.finished)
         self._examples = [*self._examples, *harvest.examples][-_AUDITED:]
         self._has_judged |= harvest.has_judged
         self._needs_opt |= harvest.needs_opt
@@ -288,7 +284,7 @@ class RealCheck:
         return self._coverage(games)
 
     def _coverage(self, games: Games) -> Coverage:
-        method = f"by running the code on symbolic numbers, with Z3 deciding each of {self._paths:,} paths"
+        method = "by running the code on symbolic numbers, with Z3 deciding each comparison"
         notes = ["inputs with OPT = 0 are not judged"] if self._needs_opt else []
         return self._run.coverage(games, method, notes=notes)
 

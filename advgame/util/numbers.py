@@ -8,7 +8,7 @@ import pkgutil
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ..errors import AdvgameError, clip
 
@@ -21,6 +21,10 @@ class ExactReal:
     """Marks a ``Fraction`` that has no numerator: an irrational number, or an unknown one in a check."""
 
     __slots__ = ()
+
+    def as_exact(self) -> Any:
+        """What ``exact`` makes of it."""
+        return self
 
 
 class NumberRange:
@@ -102,7 +106,7 @@ def _convert(value: object) -> Number | None:
     if isinstance(value, bool):
         return None
     if isinstance(value, ExactReal):
-        return value  # type: ignore[return-value]
+        return value.as_exact()  # type: ignore[no-any-return]
     if isinstance(value, numbers.Rational):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, numbers.Real):

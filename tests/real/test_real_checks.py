@@ -255,6 +255,7 @@ def test_claims_name_roots_and_what_start_computes():
     assert refuted.counterexample.problem.theta > 9
 
 
+@slow
 def test_claims_round():
     problem = named("bin-packing", 1)
     assert verify("first-fit-bins", problem, "ALG <= floor(1.7*OPT)", max_requests=4)

@@ -18,7 +18,7 @@ import numpy
 import pytest
 from support.reals import POINT, Slips
 
-from advgame import Algorithm, Instance, OnlineProblem, Real, play, sqrt, verify
+from advgame import Algorithm, Instance, OnlineProblem, Real, exact, play, sqrt, verify
 
 CLAIM = "ALG <= OPT"
 KIND_OF = type
@@ -111,6 +111,7 @@ DECIDED = {
     "a negative divisor": lambda x: x < 1 and 1 / (x - 1) == 1 / (POINT - 1),
     "sqrt": lambda x: x > 0 and sqrt(x) == sqrt(POINT),
     "a zero divisor": divides_by_zero,
+    "exact": lambda x: abs(x - POINT) < 1 and isinstance(exact(x - POINT, "x"), int),
     "match": matches,
     "copy": lambda x: copy.deepcopy([copy.copy(x)]) == [POINT],
     "a dataclass": lambda x: Box(x) == Box(POINT),
@@ -279,3 +280,30 @@ def test_code_that_tells_a_symbolic_number_apart_is_caught_by_the_replay():
     verdict = check(lambda x: not hasattr(x, "quotient"))
     assert verdict.status == "unknown"
     assert "plays differently" in verdict.reason
+
+
+def test_a_constructor_that_for_all_runs_is_scanned_too():
+    class Picky(Algorithm):
+        def __init__(self, c=1):
+            self.c = c
+            self.slips = type(c) is Fraction and c == POINT
+
+        def decide(self, number):
+            return self.slips
+
+    assert "isinstance" in verify(Picky(), Slips(), CLAIM, max_requests=1, for_all="c > 0").reason
+
+
+def test_opt_follows_a_cached_property_of_a_parameter():
+    class Cheaper(Slips):
+        c = Real(above=0)
+
+        @functools.cached_property
+        def price(self):
+            return Fraction(1, 2) if self.c == POINT else 1
+
+        def moves(self, state, number):
+            yield True, state, self.price
+            yield False, state, 1
+
+    assert check(lambda x: False, Cheaper()).counterexample.parameters == {"c": POINT}

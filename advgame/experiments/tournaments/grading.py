@@ -83,6 +83,11 @@ class Exam:
             timeout=max(CHECK_SECONDS, limits.timeout) if timeout is None else seconds_of(timeout),
         )
 
+    @property
+    def place(self) -> str:
+        longest = self.max_requests
+        return str(self.problem) + ("" if longest is None else f" with at most {longest} requests")
+
     def check_claim(self, algorithms: Sequence[Entrant]) -> None:
         """A claim that suits no algorithm is the examiner's mistake, and must not fail the whole class."""
         if not backend_of(self.problem).is_real:  # There it may name what an algorithm computes in a game.

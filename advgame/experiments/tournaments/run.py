@@ -166,7 +166,7 @@ class _Tournament:
         grader = Grader(self.exam, self.settings.measure, self.store, self.limits)
         grading: dict[str, Any] = {
             "claim": self.exam.claim,
-            "problem": str(self.exam.problem),
+            "problem": self.exam.place,
             "questions": [grader.question(algorithm) for algorithm in algorithms],
             "adversaries": [""] * len(algorithms),
         }
