@@ -107,7 +107,7 @@ def main() -> None:
     ]:
         options = ["--on", on, "--claim", claim, "--max-requests", requests, "--fewest-cases", *more]
         what = f"fewest cases, {on.removeprefix(f'{TEXTBOOK}:')}"
-        timed(what, target, lambda verdict: f"{verdict['cases']} cases", "solve", *options)
+        timed(what, target, lambda verdict: f"cases: {verdict['cases']},", "solve", *options)
 
     halves = ["forces", f"{TEXTBOOK}:Halves:n=24", "--claim", "3*ALG >= 4*OPT"]
     timed("bin packing, 24 small items", 10, lambda verdict: verdict["status"], *halves)
