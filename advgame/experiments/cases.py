@@ -11,7 +11,6 @@ import attrs
 
 from ..errors import AdvgameError, LimitReached, PlayerError
 from ..game.loading import load_measure
-from ..game.players import Algorithm
 from ..game.problem import AnyProblem, backend_of
 from ..util.limits import DEFAULT_TIMEOUT, GAME_SECONDS, Progress
 from ..workers.payload import Payload

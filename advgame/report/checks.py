@@ -5,8 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..check.frontier import Frontier
-from ..claims.verdict import HOLDS, Verdict, WorstCase, lower_bound_facts, subject_words, unsaid_assumptions
-from ..claims.verdict import HOLDS, Bracket, Verdict, WorstCase, subject_words, unsaid_assumptions
+from ..claims.verdict import (
+    HOLDS,
+    Bracket,
+    Verdict,
+    WorstCase,
+    lower_bound_facts,
+    subject_words,
+    unsaid_assumptions,
+)
 from ..conflict.check.measure_laws import LAWS, MeasureLaws
 from ..saved.records import Record
 from ..saved.rerun import Rerun, comparison
