@@ -219,7 +219,7 @@ def _is_played_on(game: Game, instance: Instance, *, may_stop_early: bool) -> bo
 
     # A user's problem is saved only as far as a game uses it.
     inputs = [Input(ours.plain_prediction(game.prediction), requests)]
-    return bool(ours.agrees_with(theirs, inputs))
+    return bool(theirs.agrees_with(ours, inputs))
 
 
 _BUILT_IN_ALGORITHMS = "advgame.algorithms"

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 from ..errors import AdvgameError, clip
 from ..util.numbers import NumberRange
-from ..util.objects import filled_slots, signature_of, slots_of
+from ..util.objects import filled_slots, signature_of
 from ..util.values import Request
 from .coins import Coins
 from .problem import SHARE_PROBLEMS, AnyProblem, Foul, backend_of
@@ -355,8 +355,7 @@ def open_parameters(thing: object) -> dict[str, Any]:
         if base.__module__ != __name__:
             attributes.update(vars(base))
     attributes.update(vars(thing))
-    if slots_of(type(thing)):
-        attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
+    attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
     return {name: value for name, value in attributes.items() if isinstance(value, NumberRange)}
 
 

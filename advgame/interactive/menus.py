@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,6 +15,8 @@ from ..errors import AdvgameError, clip
 from ..game.problem import Foul
 from ..online.moves import checked_moves, in_order
 from ..online.position import OnlinePosition
+from ..real.algebraic import Inexact
+from ..real.ranges import has_range
 from ..util.values import Action, Request, shown
 from .board import word_for_amounts
 from .spelling import readings_of
@@ -32,12 +35,16 @@ class Choice(NamedTuple):
 
 @attrs.frozen(kw_only=True)
 class Menu:
-    """The choices that have a number, and those that go by y and n. With ``routed``, a route can be typed."""
+    """The choices that have a number, and those that go by y and n. With ``routed``, a route can be typed.
+
+    With ``ranged``, some actions are ranges of real numbers. Then the action itself is typed.
+    """
 
     numbered: Sequence[Choice] = ()
     yes: Choice | None = None
     no: Choice | None = None
     routed: tuple[ConflictPosition, Request] | None = None
+    ranged: tuple[OnlinePosition, Request] | None = None
 
     @property
     def choices(self) -> list[Choice]:
@@ -46,6 +53,12 @@ class Menu:
         return [choice for choice in (*listed, self.no) if choice is not None]
 
     def lines(self) -> list[str]:
+        if self.ranged is not None:
+            position, request = self.ranged
+            return [
+                f"      action {shown(action)}"
+                for action in position.backend.actions(position.state, request)
+            ]
         keyed = [(str(number), choice) for number, choice in enumerate(self.numbered, 1)]
         if self.yes is not None and not self.numbered:
             keyed.append(("y", self.yes))
@@ -58,12 +71,16 @@ class Menu:
         return lines
 
     def keys(self) -> str:
+        if self.ranged is not None:
+            return "an action, such as 1/2"
         if not self.numbered:
             return "y or n"
         numbers = f"a number from 1 to {len(self.numbered)}"
         return numbers if self.no is None else f"{numbers}, or n"
 
     def read(self, line: str) -> Action:
+        if self.ranged is not None:
+            return _typed_action(line, *self.ranged)
         word = line.lower()
         if word in _YES and self.yes is not None:
             return self.yes.action
@@ -83,8 +100,18 @@ def menu_for(position: Any, request: Request) -> Menu:
     return _conflict_menu(position, request)
 
 
+def _typed_action(line: str, position: OnlinePosition, request: Request) -> Action:
+    for reading in readings_of(line):
+        with contextlib.suppress(Foul, Inexact):
+            return position.copy().apply(request, reading).action
+    raise AdvgameError(f"{clip(line, 40)!r} is none of these actions; undo takes a move back.")
+
+
 def _online_menu(position: OnlinePosition, request: Request) -> Menu:
     problem = position.backend.problem
+    if position.backend.is_real and any(map(has_range, position.backend.actions(position.state, request))):
+        return Menu(ranged=(position, request))
+
     choices = []
     for option in in_order(checked_moves(problem, position.state, request)):
         outcome = f"{word_for_amounts(problem)} {option.amount}, and the state is then {shown(option.state)}"

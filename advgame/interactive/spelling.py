@@ -23,6 +23,8 @@ def readings_of(line: str) -> Iterator[Any]:
     """Yield the values that a line can stand for, the likeliest first. There is at least one."""
     with contextlib.suppress(SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
         yield ast.literal_eval(line)
+    if "sqrt" in line:
+        yield read_value(line)
     for words in _words_of(line):
         yield from _grouped(words)
     yield line

@@ -119,7 +119,8 @@ class BeyondFraction(ExactReal, Fraction):
         return self != 0
 
     def __ceil__(self) -> int:
-        return -math.floor(-self)
+        negative: Fraction = -self
+        return -math.floor(negative)
 
     def __trunc__(self) -> int:
         return math.ceil(self) if self < 0 else math.floor(self)
@@ -196,19 +197,19 @@ class Algebraic(BeyondFraction):
                 factor *= divisor
         return Fraction(-b, 2 * a), Fraction(factor, 2 * abs(a)), radicand
 
-    def __pow__(self, exponent: Any) -> Any:  # type: ignore[override]
+    def __pow__(self, exponent: Any) -> Any:
         if isinstance(exponent, numbers.Rational) and exponent == math.floor(exponent):
-            return self.whole_power(int(exponent))
+            return self.whole_power(math.floor(exponent))  # type: ignore[arg-type]
         return float(self) ** exponent
 
-    def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
+    def __rpow__(self, base: Any) -> Any:
         return base ** float(self)
 
     def __floor__(self) -> int:
         below = math.floor(self.bounds()[1])
         return below if below < self else below - 1
 
-    def __round__(self, digits: int | None = None) -> Any:  # type: ignore[override]
+    def __round__(self, digits: int | None = None) -> Any:
         scale = 1 if digits is None else Fraction(10) ** digits
         nearest = math.floor(self * scale + Fraction(1, 2))
         return nearest if digits is None else nearest / scale
@@ -216,7 +217,7 @@ class Algebraic(BeyondFraction):
     def __float__(self) -> float:
         return float(self.bounds()[0])
 
-    def __hash__(self) -> int:
+    def __hash__(self) -> int:  # type: ignore[override]
         return _hash(self.root)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -363,4 +364,5 @@ def _bounds(root: Root) -> tuple[Fraction, Fraction]:
 @functools.lru_cache(maxsize=4096)
 def _hash(root: Root) -> int:
     """Equal numbers may come with different polynomials, so the hash is made from the value."""
-    return math.floor(Algebraic.of(root) * 2**20)
+    scaled: Fraction = Algebraic.of(root) * 2**20
+    return math.floor(scaled)

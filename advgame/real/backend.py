@@ -42,27 +42,22 @@ class RealPosition(OnlinePosition):
     __slots__ = ()
 
     def fits(self, request: Request) -> bool:
-        return any(move.action is True for move in self._moves(self.backend.normalize(request)))
+        return any(
+            action is True for action in self.backend.actions(self.state, self.backend.normalize(request))
+        )
 
     def legal_actions(self, request: Request) -> Iterator[Action]:
-        for move in self._moves(request):
-            if isinstance(move, OpenMove):
-                raise NotApplicable(
-                    f"the action {shown(move.action)} is real, so its values cannot be listed"
-                )
-            yield move.action
+        for action in self.backend.actions(self.state, request):
+            if has_range(action):
+                raise NotApplicable(f"the action {shown(action)} is real, so its values cannot be listed")
+            yield action
 
     def idle_action(self, request: Request) -> Action:
-        return self._samples(request, random.Random(0))[0]
+        return _samples_of(self.backend.actions(self.state, request), random.Random(0))[0]
 
     def eager_action(self, request: Request, coins: Any) -> Action:
-        return coins.choice(self._samples(request, random.Random(coins.integer(2**30))))
-
-    def _samples(self, request: Request, chance: random.Random) -> list[Action]:
-        return _samples_of((move.action for move in self._moves(request)), chance)
-
-    def _moves(self, request: Request) -> list[Option | OpenMove]:
-        return listed_moves(self.backend.problem, self.state, request)
+        chance = random.Random(coins.integer(2**30))
+        return chance.choice(_samples_of(self.backend.actions(self.state, request), chance))
 
 
 def _samples_of(shapes: Iterable[Any], chance: random.Random) -> list[Any]:
@@ -124,7 +119,7 @@ class RealBackend(OnlineBackend):
         return listed
 
     @cached_property
-    def requests(self) -> Sequence[Request]:  # type: ignore[override]
+    def requests(self) -> Sequence[Request]:
         return self._listed("requests")
 
     @cached_property
@@ -166,6 +161,10 @@ class RealBackend(OnlineBackend):
     def start_position(self) -> RealPosition:
         return RealPosition(self)
 
+    def actions(self, state: Any, request: Request) -> list[Any]:
+        """The shapes of the legal actions."""
+        return [move.action for move in listed_moves(self.problem, state, request)]
+
     def option(self, state: Any, request: Request, action: Action) -> Option:
         legal = []
         found = None
@@ -203,7 +202,7 @@ class RealBackend(OnlineBackend):
     def lists_prediction(self, prediction: Any) -> bool:
         return _first_fit(self.prediction_shapes, prediction) is not MISFIT
 
-    def error(self, prediction: Any, arrivals: Sequence[Any], *measure: Any) -> Number:  # type: ignore[override]
+    def error(self, prediction: Any, arrivals: Sequence[Any], *measure: Any) -> Number:
         if self.hints is None and prediction is None and not self.lists_prediction(None):
             return 0  # The adversary has made none.
         return super().error(prediction, arrivals, *measure)
@@ -278,7 +277,7 @@ def _names_real(kind: type, method: str) -> bool:
     if method not in known:
         known[method] = False
         reach = Reach(None)
-        seen = {}
+        seen: dict[int, object] = {}
         things = [getattr_static(kind, method, None)]
         while things and len(seen) < _LOOKED_AT and not known[method]:
             thing = things.pop()

@@ -61,7 +61,7 @@ class Makespan(NamedRealProblem):
     machines: int = attrs.field(metadata=within("M in makespan:M", 1, 1000))
 
     @property
-    def initial(self) -> tuple[Any, ...]:  # type: ignore[override]
+    def initial(self) -> tuple[Any, ...]:
         return (Fraction(0),) * self.machines
 
     def requests(self) -> Iterable[Real]:
@@ -87,7 +87,7 @@ class BinPacking(NamedRealProblem):
     form = "bin-packing:C"
     initial = ()
 
-    capacity: Any = attrs.field(converter=_above("C in bin-packing:C", 0))
+    capacity: Any = attrs.field(converter=_above("C in bin-packing:C", 0))  # type: ignore[misc]
 
     def requests(self) -> Iterable[Real]:
         return [Real(above=0, at_most=self.capacity)]
@@ -111,7 +111,7 @@ class OneMaxSearch(NamedRealProblem):
     goal = "max"
     initial = "new"
 
-    theta: Any = attrs.field(converter=_above("THETA in one-max:THETA", 1))
+    theta: Any = attrs.field(converter=_above("THETA in one-max:THETA", 1))  # type: ignore[misc]
 
     def requests(self) -> Iterable[Real]:
         return [Real(at_least=1, at_most=self.theta)]
@@ -140,7 +140,7 @@ class ContinuousSki(NamedRealProblem):
     kind = "continuous-ski"
     form = "continuous-ski:B"
 
-    b: Any = attrs.field(converter=_above("B in continuous-ski:B", 0))
+    b: Any = attrs.field(converter=_above("B in continuous-ski:B", 0))  # type: ignore[misc]
 
     def requests(self) -> Iterable[Real]:
         return [Real(above=0)]

@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import AdvgameError, suggest
 from ..game.loading import Spec
 from ..game.players import SEAT, Adversary, label_of, open_parameters, parameters_of, set_label
-from ..game.problem import BACKEND, SHARE_PROBLEMS, AnyProblem, backend_of
+from ..game.problem import BACKEND, SHARE_PROBLEMS, AnyProblem, backend_of, defining_class
 from ..util.objects import filled_slots
 from ..util.values import spelled
 from .backend import RealBackend
@@ -34,7 +34,7 @@ class _Holder:
                 self.ranges[name] = span
         self.names = {attribute: attribute for attribute in self.ranges}
         self._arguments = {name: getattr(template, name) for name in arguments if hasattr(template, name)}
-        self._is_argument = arguments.keys()
+        self.argument_names = arguments.keys()
         if self._is_rebuilt:
             self._refuse_other_than_rebuilt()
 
@@ -56,7 +56,7 @@ class _Holder:
         # A Real may also have been stored deeper, as in a tuple, or as the end of a range.
         memo: dict[Any, Any] = {id(span): given[name] for name, span in open_parameters(source).items()}
         if self._is_rebuilt:
-            passed = {name: given.pop(name) for name in list(given) if name in self._is_argument}
+            passed = {name: given.pop(name) for name in list(given) if name in self.argument_names}
             source = type(source)(**(self._arguments | passed))
 
         twin = object.__new__(type(source))
@@ -75,7 +75,7 @@ def _description(thing: Any) -> object:
     """Equal for two objects that hold the same. Players and problems inside them have no ``==``."""
     if isinstance(thing, tuple | list):
         return [_description(part) for part in thing]
-    if type(thing).__eq__ is not object.__eq__ and not isinstance(thing, AnyProblem):
+    if defining_class(type(thing), "__eq__") is not object and not isinstance(thing, AnyProblem):
         return repr(thing) if isinstance(thing, Real) else thing
     attributes = {**getattr(thing, "__dict__", {}), **{slot.__name__: x for slot, x in filled_slots(thing)}}
     own = {name: _description(value) for name, value in attributes.items() if not name.startswith("__")}
@@ -101,14 +101,12 @@ class Parameters:
                 self.ranges[self._problem.names[name]] = span
         self.ranges |= self._player.ranges
 
-        holders = [thing for thing in (player, problem) if thing is not None]
         for name in for_all.keys() - self.ranges.keys():
-            known = {
-                key for thing in holders for key in (*parameters_of(type(thing)), *open_parameters(thing))
-            }  # type: ignore[arg-type]
+            holders = filter(None, (self._player, self._problem))
+            known = {key for holder in holders for key in (*holder.argument_names, *holder.ranges)}
             raise AdvgameError(
                 f"for_all names {name!r}, which is neither a parameter of a constructor nor an attribute "
-                f"that is a Real. {suggest(name, known)}"
+                f"that is a Real. {suggest(name, known) if known else 'Make it one of these.'}"
             )
 
         # The end of a range may be another parameter.

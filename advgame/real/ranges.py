@@ -12,9 +12,9 @@ from fractions import Fraction
 from typing import Any, NoReturn
 
 from ..errors import AdvgameError, clip
-from ..util.numbers import ExactReal, NumberRange, exact
+from ..util.numbers import NumberRange, exact
 from ..util.values import action_key, spelled
-from .algebraic import Inexact, float_words
+from .algebraic import BeyondFraction, Inexact, float_words
 
 _ENDS = ("above", "at_least", "below", "at_most")
 _SIGNS = {"above": ">", "at_least": ">=", "below": "<", "at_most": "<="}
@@ -222,7 +222,7 @@ def fitted(shape: Any, value: Any) -> Any:
 
 
 def as_real(value: Any) -> Any:
-    if isinstance(value, ExactReal):
+    if isinstance(value, BeyondFraction):
         return +value
     if isinstance(value, float):
         if not value.is_integer():

@@ -60,7 +60,7 @@ def _places_that_see_classes(survey: Survey) -> Iterator[str]:
                 yield _place(code, step)
 
     for name, thing in survey.things:
-        if thing is builtins or any(thing is getattr(builtins, shown) for shown in _SHOWS_CLASS):
+        if any(thing is getattr(builtins, shown) for shown in _SHOWS_CLASS):
             place = survey.place_of(name)
             yield f"at {place}" if place else f"through {name}"
     for name, atom in survey.atoms:

@@ -209,7 +209,7 @@ class RealSearch:
         example = course.example(model)
         played, fault = play_example(self.scope, example, watch=True)
         if self.scope.is_attack and fault is not None:
-            raise fault
+            raise fault.__context__ if isinstance(fault.__context__, Inexact) else fault
 
         moves = tuple(played.requests), tuple(played.actions), played.alg
         if (fault is None) != (path.error is None) or action_key(moves) != action_key(example[2:]):

@@ -101,7 +101,7 @@ def _division(space: Space, left: Quotient, right: Quotient) -> Any:
         raise ZeroDivisionError("division by zero")
 
     # The divisor is made positive on this path, so that a quotient has the sign of what stands above.
-    factor = Fraction(1 if space.path.decide(below, POSITIVE) else -1, abs(min(below)[1]))
+    factor = abs(Fraction(1, min(below)[1])) * (1 if space.path.decide(below, POSITIVE) else -1)
     divisor = () if constant_in(below) else (scaled(below, factor),)
     return number_of(space, scaled(above, factor), divisor)
 
@@ -144,7 +144,7 @@ class Symbolic(BeyondFraction):
     def __abs__(self) -> Any:
         return _extreme([self, -self], 1)
 
-    def __pow__(self, exponent: Any) -> Any:  # type: ignore[override]
+    def __pow__(self, exponent: Any) -> Any:
         if isinstance(exponent, ExactReal) or not isinstance(exponent, numbers.Rational):
             self.path.refuse(_AS_POWER)
         if exponent.denominator != 1 or abs(exponent) > MAX_WHOLE:

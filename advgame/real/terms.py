@@ -348,7 +348,9 @@ class Space:
             return fact
         formula = z3.Exists(variables, self._parse(fact.text))
         if eliminate and NONLINEAR not in fact.needs:
-            tactic = z3.Then("simplify", "qe2", "simplify", ctx=self._context)
+            # If the quantifier has been simplified away, qe2 would only say whether there is a model.
+            probe = z3.Probe("has-quantifiers", self._context)
+            tactic = z3.Then("simplify", z3.When(probe, "qe2", self._context), "simplify", ctx=self._context)
             with contextlib.suppress(z3.Z3Exception):  # Then the quantifier stays.
                 milliseconds = int(min(self.patience, 60) * 1000)
                 formula = z3.TryFor(tactic, milliseconds, self._context)(formula).as_expr()

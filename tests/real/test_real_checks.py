@@ -1,7 +1,9 @@
 """Known results on real numbers, real parameters, and the comparison with grids."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 import pytest
 from support.reals import (
@@ -173,6 +175,36 @@ def test_the_grid_of_a_witness_gives_the_same_ratio(algorithm, problem, length):
 
     grid = worst_case(algorithm, Grid(), max_requests=length)
     assert (grid.ratio, grid.attained) == (real.ratio, None)
+
+
+class Parcel(NamedTuple):
+    weight: Fraction
+    is_urgent: bool
+
+
+@dataclass(frozen=True)
+class Shelf:
+    load: Fraction
+
+
+def test_ranges_stand_inside_tuples_and_dataclasses_and_beside_other_requests():
+    class Post(OnlineProblem):
+        initial = Shelf(0)
+
+        def requests(self):
+            return ["rest", Parcel(Real(above=0), True), Shelf(Real(above=0))]
+
+        def moves(self, shelf, request):
+            weight = request.weight if isinstance(request, Parcel) else 0
+            yield "keep", Shelf(shelf.load + weight), weight
+            yield ("pay", Real(at_least=weight)), lambda action: (shelf, action[1])
+
+    class Generous(Algorithm):
+        def decide(self, request):
+            return ("pay", 1) if request == Shelf(POINT) and self.state.load > 0 else "keep"
+
+    found = verify(Generous(), Post(), "ALG <= OPT", max_requests=3).counterexample
+    assert found.requests == (Parcel(1, True), Shelf(POINT))
 
 
 # Parameters

@@ -89,6 +89,15 @@ def test_a_counterexample_is_saved_and_replayed(algorithm, problem, claim, tmp_p
     assert again.parameters == found.parameters != {}
 
 
+def test_an_illegal_real_action_is_saved_and_replayed(tmp_path):
+    class Stingy(Twice):
+        def decide(self, target):
+            return 2
+
+    verify(Stingy(), Bids(), "ALG <= 9*OPT", max_requests=2).counterexample.save(tmp_path / "fault.json")
+    assert "illegal move" in replay(tmp_path / "fault.json").fault
+
+
 def test_the_versions_that_hold_irrational_numbers(tmp_path):
     assert replay(SAMPLES / "transcript-v4.json").opt == 2 + 2 * sqrt(2)
     assert replay(SAMPLES / "counterexample-v4.json").parameters == {"s": GOLDEN}
@@ -126,3 +135,10 @@ def test_the_built_in_algorithms_conform(name):
 @pytest.mark.parametrize("name", ["job-rounds", "last-moment"])
 def test_the_built_in_adversaries_conform(name):
     assert advgame.check_adversary(name, games=4) > 0
+
+
+@pytest.mark.slow
+def test_a_person_types_a_real_action(cli):
+    done = cli("play", "human", "last-moment", input="-1\n0.25\n")
+    assert "'-1' is none of these actions" in done.stderr
+    assert "ALG 5/4, OPT 1/4" in done.stdout

@@ -18,7 +18,7 @@ import numpy
 import pytest
 from support.reals import POINT, Slips
 
-from advgame import Algorithm, Instance, OnlineProblem, Real, exact, play, sqrt, verify
+from advgame import Adversary, Algorithm, Instance, OnlineProblem, Real, exact, forces, play, sqrt, verify
 
 CLAIM = "ALG <= OPT"
 KIND_OF = type
@@ -307,3 +307,16 @@ def test_opt_follows_a_cached_property_of_a_parameter():
             yield False, state, 1
 
     assert check(lambda x: False, Cheaper()).counterexample.parameters == {"c": POINT}
+
+
+def test_a_float_from_an_adversary_is_unknown():
+    class Rough(Adversary):
+        problem = Slips()
+
+        def attack(self):
+            yield 0.1
+
+    verdict = forces(Rough(), "ALG >= OPT")
+    assert verdict.status == "unknown"
+    assert "Fraction(1, 10)" in verdict.reason
+    assert "test_traps.py, line" in verdict.reason

@@ -168,7 +168,7 @@ class Tally:
 
         ratio = comparable_ratio(row, self.goal, self.cost_adversaries)
         if ratio is None:
-            self.excess += abs(alg - opt) * game.times
+            self.excess += max(alg - opt, opt - alg) * game.times
         else:
             self._add_ratio(game, ratio, gamma=divided(eta, opt))
             if row.bound is not None:
