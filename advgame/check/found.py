@@ -23,7 +23,7 @@ import attrs
 
 from ..claims.claim import Claim, Values
 from ..errors import AdvgameError
-from ..formats.exports import latex, latex_file
+from ..formats.exports import latex, latex_file, mathematics
 from ..formats.text import counted
 from ..game.loading import as_adversary
 from ..game.measures import Measure, eta, measure_name
@@ -211,21 +211,8 @@ class _Prose:
         return _listed([*(f"{name} = {value}" for name, value in named.items()), alg])
 
 
-_MATH = {
-    **{sign: sign for sign in "<>+-/(),="},
-    **{word: rf"\mathrm{{{word.upper()}}}" for word in ("alg", "opt")},
-    **{word: rf"\mbox{{ {word} }}" for word in ("and", "or", "not")},
-    **{"eta": r"\eta", "gamma": r"\gamma", "*": r"\cdot", "·": r"\cdot"},
-    **{"==": "=", "!=": r"\neq", "≠": r"\neq", "<=": r"\leq", "≤": r"\leq", ">=": r"\geq", "≥": r"\geq"},
-}
-
-
 def _latex_proof(found: FoundAdversary) -> str:
     theorem = found.theorem
-    tokens = re.findall(r"[A-Za-z]+|[\d.]+|[<>=!]=|\*\*|\S", theorem.claim)
-    math_mode = (
-        _MATH.get(t.lower(), t if re.fullmatch("[0-9.]+", t) else rf"\mbox{{{latex(t)}}}") for t in tokens
-    )
     statement = f"For {_unquoted(theorem.place)}, no deterministic algorithm guarantees"
     if theorem.measure is not eta:
         statement = f"Let η be the error measure {measure_name(theorem.measure)}. {statement}"
@@ -237,7 +224,7 @@ def _latex_proof(found: FoundAdversary) -> str:
     proof = re.sub(r" (=|\$\\[lg]eq\$) ", r"~\1~", "\n\n".join(paragraphs))  # No line ends inside a formula.
     body = [
         rf"\noindent\textbf{{Theorem.}} {latex(statement)}",
-        rf"\[ {' '.join(math_mode)}. \]",
+        rf"\[ {mathematics(theorem.claim)[1:-1]}. \]",
         "",
         rf"\noindent\emph{{Proof.}} {proof.strip()}",
         r"So the claim fails.\hfill\rule{1ex}{1ex}\par",

@@ -110,3 +110,45 @@ def latex_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def _latex_row(cells: Sequence[object]) -> str:
     texts = [cell if isinstance(cell, str) else decimal(cell).replace("-", "−") for cell in cells]
     return " & ".join(map(latex, texts)) + r" \\"
+
+
+# Only an exponent of one number or letter is raised. Any other keeps its sign, which cannot be misread.
+_POWER = r"(?:\^|\*\*)\s*([0-9]+|[A-Za-z])(?![\w.]|\s*(?:\^|\*\*))"
+_TOKEN = re.compile(rf"{_POWER}|\*\*|[<>=!]=|\d*\.?\d+|[^\W\d]\w*|\S")
+_IN_MATHEMATICS = {
+    ">=": r"\geq",
+    "≥": r"\geq",
+    "<=": r"\leq",
+    "≤": r"\leq",
+    "==": "=",
+    "!=": r"\neq",
+    "≠": r"\neq",
+    "*": r"\cdot",
+    "·": r"\cdot",
+    "−": "-",
+    "η": r"\eta",
+    "γ": r"\gamma",
+    "alg": r"\mathrm{ALG}",
+    "opt": r"\mathrm{OPT}",
+    "log2": r"\log_2",
+    **{name: "\\" + name for name in ("eta", "gamma", "alpha", "beta", "epsilon", "ell", "min", "max")},
+    **{word: rf"\mathrel{{\mathrm{{{word}}}}}" for word in ("and", "or", "not")},
+}
+
+
+def mathematics(claim: str) -> str:
+    """A claim as an inline formula, symbol for symbol. Whatever else the text holds stays text."""
+    symbols = [_symbol(token[0]) for token in _TOKEN.finditer(claim)]
+    return "$" + (" ".join(symbols) or "{}") + "$"
+
+
+def _symbol(token: str) -> str:
+    if token.lower() in _IN_MATHEMATICS:
+        return _IN_MATHEMATICS[token.lower()]
+    if re.fullmatch(r"[0-9.]+|[A-Za-z]|[-+/<>=(),]", token):
+        return token
+
+    power = re.fullmatch(_POWER, token)
+    if power:
+        return "{}^{" + power[1] + "}"
+    return rf"\mbox{{{latex(token)}}}"

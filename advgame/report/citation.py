@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from ..claims.counterexample import Counterexample
 from ..claims.verdict import HOLDS, REFUTED, Verdict, subject_words, unsaid_assumptions
 from ..errors import AdvgameError, clip
-from ..formats.exports import latex
+from ..formats.exports import latex, mathematics
 from ..saved.records import Record, cited_verdict
 from ..saved.rerun import Rerun
 from ..util.values import spelled
@@ -19,27 +19,6 @@ from .words import scores
 _HEADING = r"\paragraph{Checked by computer.}"
 _FINGERPRINT_DIGITS = 12
 _MAX_LISTED_REQUESTS = 40
-
-# Only an exponent of one number or letter is raised. Any other keeps its sign, which cannot be misread.
-_POWER = r"(?:\^|\*\*)\s*([0-9]+|[A-Za-z])(?![\w.]|\s*(?:\^|\*\*))"
-_TOKEN = re.compile(rf"{_POWER}|\*\*|[<>=!]=|\d*\.?\d+|[^\W\d]\w*|\S")
-_IN_MATHEMATICS = {
-    ">=": r"\geq",
-    "≥": r"\geq",
-    "<=": r"\leq",
-    "≤": r"\leq",
-    "==": "=",
-    "!=": r"\neq",
-    "*": r"\cdot",
-    "−": "-",
-    "η": r"\eta",
-    "γ": r"\gamma",
-    "alg": r"\mathrm{ALG}",
-    "opt": r"\mathrm{OPT}",
-    "log2": r"\log_2",
-    **{name: "\\" + name for name in ("eta", "gamma", "alpha", "beta", "epsilon", "ell", "min", "max")},
-    **{word: rf"\mathrel{{\mathrm{{{word}}}}}" for word in ("and", "or", "not")},
-}
 
 
 def to_latex(result: object, versions: Mapping[str, str] | None = None) -> str:
@@ -145,21 +124,3 @@ def _paragraph(sentences: Sequence[str]) -> str:
         textwrap.fill(sentence, 100, break_long_words=False, break_on_hyphens=False) for sentence in sentences
     ]
     return "\n".join([_HEADING, *lines, ""])
-
-
-def mathematics(claim: str) -> str:
-    """A claim as an inline formula, symbol for symbol. Whatever else the text holds stays text."""
-    symbols = [_symbol(token[0]) for token in _TOKEN.finditer(claim)]
-    return "$" + (" ".join(symbols) or "{}") + "$"
-
-
-def _symbol(token: str) -> str:
-    if token.lower() in _IN_MATHEMATICS:
-        return _IN_MATHEMATICS[token.lower()]
-    if re.fullmatch(r"[0-9.]+|[A-Za-z]|[-+/<>=(),]", token):
-        return token
-
-    power = re.fullmatch(_POWER, token)
-    if power:
-        return "{}^{" + power[1] + "}"
-    return rf"\mbox{{{latex(token)}}}"
