@@ -14,8 +14,8 @@ from .claims.verdict import Verdict as Verdict
 from .claims.verdict import WorstCase as WorstCase
 from .commands.export import export as export
 from .commands.ranges import check_each as check_each
+from .commands.scenario import ScenarioResult as ScenarioResult
 from .commands.scenario import run_scenario as run_scenario
-from .commands.scenario_result import ScenarioResult as ScenarioResult
 from .conflict.check.measure_laws import check_measure as check_measure
 from .conflict.check.opt import certify_opt as certify_opt
 from .conflict.check.opt import check_opt as check_opt

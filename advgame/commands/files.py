@@ -13,8 +13,7 @@ from ..claims.verdict import Verdict
 from ..game.record import Game
 from ..game.transcript import save_transcript
 from ..report.blocks import pictures_of
-from ..report.figures import FORMATS, draw, format_of
-from ..report.lengths import read_size, read_width
+from ..report.figures import FORMATS, draw, format_of, read_size, read_width
 from ..report.tikz import tree_tikz
 from ..report.trees import tree_dot
 from ..saved.records import Record

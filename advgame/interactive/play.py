@@ -23,8 +23,7 @@ from ..game.record import Game
 from ..report.blocks import Block, Medium, styled, view
 from ..report.json_output import pick, to_data
 from .board import Board
-from .dialogue import Dialogue, InputEnded, TakenBack
-from .humans import HumanAdversary, HumanAlgorithm
+from .humans import Dialogue, HumanAdversary, HumanAlgorithm, InputEnded, TakenBack
 from .turning_point import where_it_turned_false, where_it_was_given_away
 
 _ONE_FALL_OF_THE_COINS = (

@@ -19,8 +19,7 @@ from .blocks import NOTEBOOK, PAGE, Frame, Picture, Section, sections_of, view
 from .checks import evidence_of_finding
 from .figures import FORMATS, save_figure
 from .findings import Finding
-from .short_scope import legend
-from .summary import rows_of, tally
+from .summary import legend, rows_of, tally
 
 if TYPE_CHECKING:
     import jinja2

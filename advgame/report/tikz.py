@@ -11,7 +11,7 @@ import attrs
 from ..claims.verdict import Verdict
 from ..errors import AdvgameError
 from ..formats.exports import latex, latex_file
-from .lengths import read_width
+from .figures import read_width
 from .trees import Box, boxes_of, wrap
 
 PAGE_HEIGHT = 18  # The text of a standard article is a little taller than this, and a little wider than 12.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ..claims.case_tree import Case, condensed
 from ..claims.verdict import Verdict
+from .figures import convert, read_width
 from .folding import folded_tree
-from .lengths import convert, read_width
 
 # A request in parentheses, or a score with its name, counts as one word.
 _WORD = re.compile(r"\([^()]*\)\S*|(?:ALG|OPT|η|Case) \S+|\S+")

@@ -6,6 +6,7 @@ import math
 import numbers
 import pkgutil
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -144,3 +145,21 @@ def check_flag(value: object, name: str) -> bool:
     if not isinstance(value, bool):
         raise AdvgameError(f"{name} must be true or false, not {clip(repr(value))}")
     return value
+
+
+def bits(mask: int) -> Iterator[int]:
+    """The positions of the set bits, lowest first."""
+    while mask:
+        low = mask & -mask
+        yield low.bit_length() - 1
+        mask ^= low
+
+
+def submasks(mask: int) -> Iterator[int]:
+    """Every subset, in increasing order."""
+    subset = 0
+    while True:
+        yield subset
+        if subset == mask:
+            return
+        subset = (subset - mask) & mask

@@ -14,8 +14,7 @@ from typing import NamedTuple
 from ...claims.claim import Values
 from ...claims.trial import Goal
 from ...search.formula import FALSE, TRUE, Formula
-from ...util.bitsets import bits
-from ...util.numbers import Number
+from ...util.numbers import Number, bits
 from ..problems.intervals import Interval
 
 

@@ -12,9 +12,8 @@ from ...display import Displayed
 from ...errors import LimitReached, Untrustworthy
 from ...game.measures import MeasureLike, apply_measure, measure_name
 from ...search.run import Run
-from ...util.bitsets import bits
 from ...util.limits import DEFAULT_TIMEOUT
-from ...util.numbers import Number
+from ...util.numbers import Number, bits
 from ...util.values import Request
 from ..problems.problem import Problem, check_problem
 from ..problems.universe import Universe

@@ -27,8 +27,7 @@ from ...game.problem import (
 )
 from ...game.record import Game
 from ...introspection.value_keys import are_alike
-from ...util.bitsets import bits
-from ...util.numbers import Number, whole
+from ...util.numbers import Number, bits, whole
 from ...util.objects import signature_of
 from ...util.values import (
     PLAIN_COLLECTIONS,

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...errors import LimitReached
-from ...util.bitsets import bits
+from ...util.numbers import bits
 
 _EDGES_BETWEEN_CLOCK_READINGS = 2**16
 

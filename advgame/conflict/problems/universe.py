@@ -7,7 +7,7 @@ from functools import cached_property
 
 from ...errors import LimitReached
 from ...game.problem import OPT_SECONDS, backend_of
-from ...util.bitsets import bits
+from ...util.numbers import bits
 from ...util.values import Request
 from .problem import Problem
 from .sets import RequestSet

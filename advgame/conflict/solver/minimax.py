@@ -15,8 +15,7 @@ from ...errors import LimitReached
 from ...game.measures import Measure, apply_measure, eta
 from ...game.problem import backend_of
 from ...search.fewest_cases import CaseBoard, Symmetry
-from ...util.bitsets import bits
-from ...util.numbers import Number
+from ...util.numbers import Number, bits
 from ...util.values import Request
 from ..problems.intervals import IntervalScheduling
 from ..problems.position import Accept, ConflictPosition

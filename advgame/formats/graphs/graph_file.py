@@ -11,8 +11,7 @@ from ...util.files import PathLike, read_text
 from ..text import counted, suffixes_of
 from .by_networkx import read_gml, read_graph6, read_graphml, read_node_link, read_sparse6
 from .listing import FORMATS, GraphKeys, Listing, convert_labels, tidy_labels, unread
-from .lists import read_adjacency_list, read_edge_list
-from .numbered import read_dimacs, read_matrix_market
+from .lists import read_adjacency_list, read_dimacs, read_edge_list, read_matrix_market
 
 MAX_GRAPH_BYTES = 64 * 2**20
 

@@ -9,7 +9,7 @@ from advgame import AdvgameError, replay, run_scenario, tournament, verify
 from advgame.report import words
 from advgame.report.findings import Finding
 from advgame.report.json_output import to_data
-from advgame.report.short_scope import short_scope
+from advgame.report.summary import short_scope
 
 SKI = ("--on", "ski-rental:4")
 

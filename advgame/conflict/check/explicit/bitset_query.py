@@ -15,8 +15,7 @@ from typing import NamedTuple
 from ....claims.claim import Values
 from ....claims.trial import Goal
 from ....game.measures import Measure, apply_measure, eta
-from ....util.bitsets import bits
-from ....util.numbers import Number
+from ....util.numbers import Number, bits
 from ...problems.universe import Universe
 from ..scope import Scope
 from .state_graph import TICK, GraphNode, GraphWitness, StateGraph

@@ -32,8 +32,7 @@ from ....errors import Untrustworthy, diverged
 from ....game.problem import backend_of
 from ....introspection.player_state import has_state_key
 from ....introspection.trust import Trust
-from ....util.bitsets import bits, submasks
-from ....util.numbers import Number
+from ....util.numbers import Number, bits, submasks
 from ....util.values import Request
 from ...problems.universe import Universe
 from ..scope import Stage, Subject

@@ -17,8 +17,7 @@ from ....errors import LimitReached
 from ....game import measures
 from ....game.measures import Measure
 from ....search.formula import FALSE, TRUE, Formula, Session
-from ....util.bitsets import bits
-from ....util.numbers import Number
+from ....util.numbers import Number, bits
 from ...problems.intervals import IntervalScheduling
 from .. import claim_encoding as encoding
 from .. import claim_encoding as unary
