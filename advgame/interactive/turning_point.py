@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -91,7 +91,7 @@ class _PlaysOn(Scripted):
 
     def __init__(self, answers: Sequence[Action], script: Script) -> None:
         super().__init__(answers)
-        self.script = lambda: script  # a function is not copied with the player
+        self.script: Callable[[], Script] = lambda: script  # a function is not copied with the player
 
     def decide(self, request: Request) -> Any:
         if self.answered < self.count:

@@ -1,4 +1,4 @@
-"""Exact numbers: reading them, checking them and keeping them tidy."""
+"""Exact numbers: reading them, checking them and keeping them tidy, and whole ones as sets of bits."""
 
 from __future__ import annotations
 

@@ -138,7 +138,11 @@ def is_built_in_player(module: str) -> bool:
     return module.startswith(("advgame.algorithms.", "advgame.strategies."))
 
 
-@functools.lru_cache(maxsize=1024)
 def is_ours(kind: type | None) -> bool:
     """Whether a class is the framework's own, and neither a user's nor a player's."""
-    return kind is not None and is_advgames(kind.__module__) and not is_built_in_player(kind.__module__)
+    return kind is not None and _is_frameworks(kind.__module__)
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_frameworks(module: str) -> bool:
+    return is_advgames(module) and not is_built_in_player(module)
