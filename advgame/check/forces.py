@@ -257,6 +257,11 @@ def _coverage_of_averages(run: Run, found: Averages, trusting: bool) -> Coverage
 def _conditions_on_copies(run: Run) -> list[Condition]:
     """Read a claim that is to be lifted, and refuse all that can be refused before any game."""
     claim = run.claim
+    for name in sorted(claim.parameters.keys() & {"p", "ell"}):
+        raise AdvgameError(
+            f"{clip(claim.text)!r} names {name}, which would be the value that one copy has, and not the "
+            "number of copies. Write that value, or state the claim in ALG, OPT and η alone"
+        )
     try:
         conditions = conditions_of(claim)
     except NotLinear as why:

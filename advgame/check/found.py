@@ -274,6 +274,8 @@ class _Source:
         self._copied: dict[str, str] = {}
 
         about = f"It forces {found.theorem.negation}, in {counted(found.argument.cases, 'case')}."
+        if found.theorem.measure is not eta:
+            about += f" Here eta is the error measure {measure_name(found.theorem.measure)}."
         lines = [f'"""{_escaped(about)}"""', "", f"problem = {self._problem(found.problem)}"]
         prediction = (
             list(found.prediction) if backend_of(found.problem).predicts_requests else found.prediction
@@ -386,6 +388,8 @@ class _Source:
         while (folder / "__init__.py").exists() and folder != self._file.resolve().parent:
             parts.insert(0, folder.name)
             folder = folder.parent
+        if parts[0] == self._file.stem:
+            raise _unwritable(self._file, f"it would import itself in place of {file}; choose another name")
         self._users.add(f"from {'.'.join(parts)} import {name}")
         if folder != self._file.resolve().parent:
             self._folders.add(Path(os.path.relpath(folder, self._file.resolve().parent)).as_posix())

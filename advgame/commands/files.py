@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import attrs
 
 from ..claims.verdict import Verdict
+from ..errors import AdvgameError
 from ..game.record import Game
 from ..game.transcript import save_transcript
 from ..report.blocks import pictures_of
@@ -57,9 +59,11 @@ class Files:
             read_width(files.width)
         if files.draw:
             format_of(files.draw)
-        for path in (files.save, files.dot, files.tikz, files.draw, options.get("smtlib")):
-            if path:
-                check_writable(path)
+        paths = list(filter(None, (files.save, files.dot, files.tikz, files.draw, options.get("smtlib"))))
+        for number, path in enumerate(paths):
+            check_writable(path)
+            if os.path.realpath(path) in map(os.path.realpath, paths[:number]):
+                raise AdvgameError(f"two options name the file {path}, and one would replace the other")
         if files.out:
             check_folder(files.out, _PLOTS)
         return files

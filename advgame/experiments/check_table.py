@@ -132,7 +132,7 @@ class CheckTable(Displayed):
         values = list(value_columns(self))
         rows = []
         for case in self.results:
-            game = game_of_case(case)
+            game = game_of_case(case) or value_of(case, "expected")
             scores = [None] * 3 if game is None else [game.alg, game.opt, game.eta]
             found = [value_of(case, name) for name in values]
             rows.append([*names_of(case).values(), case.status, *found, *scores, case.scope, case.reason])

@@ -32,7 +32,12 @@ _MAX_ROWS = 100
 
 
 def title_of(table: CheckTable) -> str:
-    return "Worst cases" if table.claim is None else "Checks of a claim"
+    return f"{_question(table)}s" if table.claim is None else "Checks of a claim"
+
+
+def _question(table: CheckTable) -> str:
+    """What is asked for where there is no claim."""
+    return "Worst case" if table.results[0].algorithm else "Best guarantee"
 
 
 def headline(table: CheckTable) -> str:
@@ -40,7 +45,7 @@ def headline(table: CheckTable) -> str:
     counts = Counter(case.status for case in table.results)
     tally = ", ".join(f"{status} in {count:,}" for status, count in sorted(counts.items()))
     cases = "1 case" if len(table) == 1 else f"{len(table):,} cases"
-    return f"{table.claim or 'The worst case'}: {tally} of {cases}"
+    return f"{table.claim or 'The ' + _question(table).lower()}: {tally} of {cases}"
 
 
 def case_name(case: CheckedCase) -> str:
@@ -60,7 +65,7 @@ def verdict_on_table(table: CheckTable) -> Verdict:
     else:
         listed = []
 
-    problems = _first_few([case.problem for case in cases], ", ")
+    problems = _first_few(_joined_by_index([case.problem for case in cases]), ", ")
     last = cases[-1].coverage
     subject = (
         _first_few([case.algorithm for case in cases], ", ")
@@ -72,10 +77,19 @@ def verdict_on_table(table: CheckTable) -> Verdict:
         HOLDS if table else table.status,
         attrs.evolve(last, games=games, assumptions=_assumptions(cases)),
         subject=subject,
-        claim=table.claim or "the worst case is found",
+        claim=table.claim or f"the {_question(table).lower()} is found",
         method="model" if any(map(is_about_model, cases)) else "each case",
         reason=_first_few(listed, "; "),
     )
+
+
+def _joined_by_index(problems: Sequence[str]) -> Sequence[str]:
+    """The graphs of one file, from the first on, go by their range."""
+    distinct = list(dict.fromkeys(problems))
+    numbered = [distinct[0].replace(",index=1", f",index={index}") for index in range(1, len(distinct) + 1)]
+    if len(distinct) > 1 and distinct == numbered:
+        return [distinct[0].replace(",index=1", f",index=1..{len(distinct)}")]
+    return problems
 
 
 def _first_few(texts: Sequence[str], separator: str) -> str:

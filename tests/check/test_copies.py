@@ -154,6 +154,7 @@ def test_under_revocation_a_lower_bound_does_not_lift():
         ("star8", "ALG <= OPT - eta", {"error": "jaccard"}, "not known to add up"),
         ("star8", "ALG <= OPT - eta", {"error": "optimum-hamming"}, "not known to add up"),
         ("spider", "ALG <= OPT - eta", {"error": "jaccard", "randomized": True}, "not known to add up"),
+        ("star8", "OPT >= 3*p^2", {}, "not the number of copies"),
         ("star8", "ALG <= OPT", {"copies": 3}, 'copies can only be "any"'),
         (Instance(PATH, [(0, 1)], []), "gamma <= 1", {}, "ends with OPT = 0"),
         (Chooses(REVOCABLE), "ALG == OPT", {}, "bounds ALG from below"),

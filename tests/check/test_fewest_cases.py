@@ -281,3 +281,20 @@ def test_a_proof_that_the_case_analysis_refutes_is_not_returned(monkeypatch):
     monkeypatch.setattr(sys.modules["advgame.check.solve"], "fewest_cases_in", lambda *_: wrong)
     with pytest.raises(AdvgameError, match="refutes the proof"):
         solve(Makespan(2, 3), STRETCHING, max_requests=4, fewest_cases=True)
+
+
+def test_the_source_names_another_error_measure(tmp_path):
+    verdict = solve(IntervalScheduling(2), "eta < 2 or ALG == OPT", error="hamming", fewest_cases=True)
+    verdict.adversary.save(tmp_path / "found.py")
+    assert "eta is the error measure hamming" in (tmp_path / "found.py").read_text(encoding="utf-8")
+
+
+def test_a_source_that_would_import_itself_is_not_written(cli, tmp_path):
+    problem = "import advgame\nclass Two(advgame.Problem):\n    requests = lambda self: [1, 2]\n"
+    (tmp_path / "mine.py").write_text(problem + "    conflict = lambda self, a, b: True\n")
+    done = cli(
+        "solve", "--on", "mine.py:Two", "--claim", "ALG > OPT", "--fewest-cases", "--save", "sub/mine.py"
+    )
+
+    assert "would import itself" in done.stderr
+    assert not (tmp_path / "sub" / "mine.py").exists()

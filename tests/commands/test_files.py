@@ -77,3 +77,13 @@ def test_a_file_for_which_the_result_has_nothing_gets_a_warning():
     done = run("verify", "greedy", "--on", "path:2", "--claim", "ALG >= 0", "--draw", "x.png")
     assert done.returncode == 0
     assert "warning: x.png was not written" in done.stderr
+
+
+def test_two_options_cannot_name_one_file(tmp_path):
+    same = tmp_path / "same.tex"
+    done = run(
+        "solve", "--on", "path:2", "--claim", "ALG >= OPT", "--save", same, "--tikz", same, "--fewest-cases"
+    )
+
+    assert done.returncode == 2
+    assert "two options name the file" in done.stderr
