@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import random
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from inspect import getattr_static
@@ -24,7 +24,7 @@ from ..online.moves import Flaw, Option, blaming
 from ..online.position import OnlinePosition
 from ..online.serialization import played_problem_to_data, table_to_data
 from ..util.numbers import Number
-from ..util.values import Action, Request, is_hashable, shown
+from ..util.values import Action, Request, action_key, is_hashable, shown
 from .optimum import MovesCall, OpenMove, best_play, each_move, listed_moves
 from .ranges import MISFIT, Real, atoms_of, fitted, has_range, mapped
 from .symbolic import Symbolic
@@ -191,10 +191,19 @@ class RealBackend(OnlineBackend):
 
     # Scores
 
+    @cached_property
+    def _last_best(self) -> dict[Hashable, Number]:
+        """A witness is scored several times in a row, and with real actions each time takes Z3 long."""
+        return {}
+
     def best_total(self, requests: Sequence[Request], max_moves: int | None = None) -> Number:
-        # Users' code may ask for it. So it is a Fraction even if it is whole, as every real number is.
-        total: Number = Fraction(1) * best_play(self.problem, requests, max_moves).total
-        return total
+        # In a symbolic game the comparisons must be made again, since another path answers them otherwise.
+        is_known = not is_symbolic([*requests, *vars(self.problem).values()]) and is_hashable(tuple(requests))
+        key = action_key(tuple(requests)) if is_known else object()
+        if key not in self._last_best:
+            # Users' code may ask for it. So it is a Fraction even if it is whole, as every real number is.
+            self._last_best = {key: Fraction(1) * best_play(self.problem, requests, max_moves).total}
+        return self._last_best[key]
 
     def opt_by_prefix(self, requests: Sequence[Request]) -> Iterator[Number | None]:
         return (self.opt(requests[:length]) for length in range(1, len(requests) + 1))
