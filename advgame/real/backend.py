@@ -49,7 +49,10 @@ class RealPosition(OnlinePosition):
     def legal_actions(self, request: Request) -> Iterator[Action]:
         for action in self.backend.actions(self.state, request):
             if has_range(action):
-                raise NotApplicable(f"the action {shown(action)} is real, so its values cannot be listed")
+                raise NotApplicable(
+                    f"the action {shown(action)} is real, so its values cannot be listed. "
+                    "forces covers them if the adversary has its problem before start()"
+                )
             yield action
 
     def idle_action(self, request: Request) -> Action:

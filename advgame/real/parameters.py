@@ -10,6 +10,7 @@ from ..errors import AdvgameError, suggest
 from ..game.loading import Spec
 from ..game.players import SEAT, Adversary, label_of, open_parameters, parameters_of, set_label
 from ..game.problem import BACKEND, SHARE_PROBLEMS, AnyProblem, backend_of, defining_class
+from ..introspection.survey import CONSTRUCTORS
 from ..util.objects import filled_slots
 from ..util.values import spelled
 from .backend import RealBackend
@@ -26,39 +27,37 @@ class _Holder:
         self.ranges: dict[str, Any] = open_parameters(template)
         arguments = parameters_of(type(template))  # type: ignore[arg-type]
 
-        # The constructor may have computed other things from a number, so it must run again for each value.
-        self._is_rebuilt = False
-        for name, span in for_all.items():
-            if name in self.ranges or name in arguments:
-                self._is_rebuilt |= name not in self.ranges
-                self.ranges[name] = span
+        opened = {name: span for name, span in for_all.items() if name in self.ranges or name in arguments}
+        had_values = opened.keys() - self.ranges.keys()
+        self.ranges |= opened
         self.names = {attribute: attribute for attribute in self.ranges}
-        self._arguments = {name: getattr(template, name) for name in arguments if hasattr(template, name)}
         self.argument_names = arguments.keys()
-        if self._is_rebuilt:
-            self._refuse_other_than_rebuilt()
+        self._arguments = {name: getattr(template, name) for name in arguments if hasattr(template, name)}
 
-    def _refuse_other_than_rebuilt(self) -> None:
-        kind = type(self.template)
-        try:
-            is_same = _description(kind(**self._arguments)) == _description(self.template)
-        except Exception:
-            is_same = False
-        if not is_same:
+        # The constructor may compute other things from a parameter, so it runs again for each value.
+        self.is_rebuilt = not self.argument_names.isdisjoint(self.ranges) and self._can_be_rebuilt()
+        if had_values and not self.is_rebuilt:
             raise AdvgameError(
-                f"for_all must construct {kind.__name__} anew, but its attributes do not show how. Keep each "
-                "argument in an attribute of the same name, or pass a Real to the constructor"
+                f"for_all must construct {type(template).__name__} anew, but its attributes do not show how. "
+                "Keep each argument in an attribute of the same name, or pass a Real to the constructor"
             )
+
+    def _can_be_rebuilt(self) -> bool:
+        try:
+            return _description(type(self.template)(**self._arguments)) == _description(self.template)
+        except Exception:
+            return False
 
     def bound(self, values: Values) -> Any:
         given = {attribute: values[name] for attribute, name in self.names.items()}
         source = self.template
-        # A Real may also have been stored deeper, as in a tuple, or as the end of a range.
-        memo: dict[Any, Any] = {id(span): given[name] for name, span in open_parameters(source).items()}
-        if self._is_rebuilt:
-            passed = {name: given.pop(name) for name in list(given) if name in self.argument_names}
+        if self.is_rebuilt:
+            passed = {name: value for name, value in given.items() if name in self.argument_names}
             source = type(source)(**(self._arguments | passed))
 
+        # A Real may also have been stored deeper, as in a tuple, or as the end of a range.
+        still_open = {name: span for name, span in open_parameters(source).items() if name in given}
+        memo: dict[Any, Any] = {id(span): given[name] for name, span in still_open.items()}
         twin = object.__new__(type(source))
         memo |= {id(source): twin, SHARE_PROBLEMS: True}
         for name, value in vars(source).items():
@@ -66,8 +65,8 @@ class _Holder:
                 vars(twin)[name] = copy.deepcopy(value, memo)
         for slot, value in filled_slots(source):
             slot.__set__(twin, copy.deepcopy(value, memo))
-        for name, value in given.items():
-            object.__setattr__(twin, name, value)
+        for name in still_open:
+            object.__setattr__(twin, name, given[name])
         return twin
 
 
@@ -117,6 +116,11 @@ class Parameters:
     @property
     def changes_problem(self) -> bool:
         return self._problem is not None and bool(self._problem.ranges)
+
+    def constructors(self) -> list[Any]:
+        """Those that are run on symbolic numbers."""
+        kinds = [type(x.template) for x in (self._player, self._problem) if x is not None and x.is_rebuilt]
+        return [getattr(kind, name) for kind in kinds for name in CONSTRUCTORS if hasattr(kind, name)]
 
     def spelled(self, end: Any) -> str:
         return self._names.get(id(end)) or spelled(end)

@@ -87,16 +87,15 @@ class Real(NumberRange):
             self._refuse()
         return isinstance(other, Real) and repr(self) == repr(other)
 
-    def __hash__(self) -> int:
-        return hash(tuple(self.ends))
-
     def _refuse(self, *others: object) -> NoReturn:
         raise NoValue(
             f"{self} is a range, and has no value here. A check gives a value to each attribute that is a "
             "Real, so keep it as one, and compute with it in start() or later. To play, give it a value"
         )
 
-    __bool__ = __float__ = __int__ = __neg__ = __abs__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __hash__ = __bool__ = __float__ = __int__ = __neg__ = __abs__ = __lt__ = __le__ = __gt__ = __ge__ = (
+        _refuse
+    )
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _refuse
     __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _refuse
 

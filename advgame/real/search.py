@@ -15,7 +15,7 @@ from ..errors import AdvgameError, IllegalMove, LimitReached, PlayerError, Untru
 from ..game.measures import MEASURES
 from ..game.problem import MAX_NAMED, backend_of
 from ..introspection.external_state import ExternalStateMonitor
-from ..introspection.survey import CONSTRUCTORS, Survey
+from ..introspection.survey import Survey
 from ..util.numbers import tidy
 from ..util.values import action_key, spelled
 from .algebraic import Inexact
@@ -116,12 +116,9 @@ class RealSearch:
 
     @cached_property
     def _space(self) -> Space:
-        scope = self.scope
-        others = [] if scope.measure in MEASURES.values() else [scope.measure]
-        if scope.for_all:  # Then the constructors meet symbolic numbers too.
-            kinds = type(scope.player), type(scope.problem)
-            others += [getattr(kind, name) for kind in kinds for name in CONSTRUCTORS if hasattr(kind, name)]
-        return space_for([self._monitor.survey, *map(Survey, others)])
+        measures = [] if self.scope.measure in MEASURES.values() else [self.scope.measure]
+        others = map(Survey, [*measures, *self.scope.parameters.constructors()])
+        return space_for([self._monitor.survey, *others])
 
     @cached_property
     def _keys(self) -> TermKeys:

@@ -238,9 +238,21 @@ def test_for_all_runs_the_constructor_for_each_value():
     assert verify(Derived(), Slips(), "ALG <= OPT", max_requests=1, for_all=["1 >= c > 37/71"])
 
 
+def test_a_constructor_that_takes_a_real_runs_for_each_value_too():
+    class Looks(Derived):
+        def __init__(self, c):
+            self.c = c
+            self.is_wrong = isinstance(c, Fraction) and c == POINT
+
+    verdict = verify(Looks(Real(above=0)), Slips(), "ALG <= OPT", max_requests=1)
+    assert verdict.counterexample.parameters == {"c": POINT}
+
+
 def test_a_range_is_never_taken_for_a_number():
     with pytest.raises(AdvgameError, match="has no value"):
         Derived(Real(above=0))
+    with pytest.raises(AdvgameError, match="has no value"):
+        {POINT: "special"}.get(Real(above=0))
     with pytest.raises(AdvgameError, match="parameter lam"):
         play(Hedging(), Instance(Rental(), 1, [1]))
     with pytest.raises(AdvgameError, match="parameter s"):
