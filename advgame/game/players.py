@@ -352,7 +352,7 @@ def open_parameters(thing: object) -> dict[str, Any]:
     """The attributes of a player or a problem that are ranges of real numbers."""
     attributes: dict[str, Any] = {}
     for base in reversed(type(thing).__mro__[:-1]):
-        if base.__module__ != __name__:
+        if base not in (Player, Algorithm, Adversary):
             attributes.update(vars(base))
     attributes.update(vars(thing))
     attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
