@@ -189,7 +189,7 @@ def test_a_store_of_version_1_is_brought_up_to_date_whole(tmp_path):
     old = Results(shutil.copy(SAMPLES / "results-v1.sqlite", tmp_path))
     path = Path(shutil.copy(SAMPLES / "results-v1.sqlite", tmp_path / "results.sqlite"))
 
-    assert Store(path, create=True).version == 3
+    assert Store(path, create=True).version == 4
     assert Results(path).games == old.games
     assert Results(path).replay(4).moves == old.replay(4).moves
 
