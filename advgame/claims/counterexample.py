@@ -301,8 +301,7 @@ def script(
     lines = []
     if "Fraction(" in "".join([algorithm.code, problem, check, *given]):
         lines.append("from fractions import Fraction")
-    if "sqrt(" in "".join([algorithm.code, problem, check, *given]):
-        names.append("sqrt")
+    names += {*re.findall(r"\b(sqrt|exact)\(", " ".join([algorithm.code, problem, check, *given]))}
     if "networkx." in problem:
         lines.append("import networkx")
     lines += [

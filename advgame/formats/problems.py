@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import re
 from itertools import islice
 from typing import Any
 
@@ -11,6 +12,8 @@ import attrs
 from ..errors import AdvgameError, clip, suggest
 from ..game.loading import NEXT_KEY, Spec, import_source, parse_settings, read_value
 from ..game.problem import AnyProblem, backend_of, check_any_problem, family_of, problem_named
+from ..real.ranges import mapped
+from ..util.numbers import exact
 from ..util.values import Request, spelled, value_from_data
 from .graphs.graph_file import read_graph
 from .graphs.listing import GraphKeys
@@ -103,7 +106,9 @@ def _outer_items(text: str) -> list[str]:
 
 
 def _literal_requests(value: object, problem: AnyProblem, name: str) -> list[Request]:
-    listed: Any = _literal_list(value, name) if isinstance(value, str) else value
+    listed: Any = value
+    if isinstance(value, str):
+        listed = _real_list(value, name) if backend_of(problem).is_real else _literal_list(value, name)
     try:
         requests = [value_from_data(item) if isinstance(item, list) else item for item in listed]
         return list(map(backend_of(problem).normalize, requests))
@@ -121,7 +126,16 @@ def parse_prediction(value: object, problem: AnyProblem) -> Any:
             value = frozenset() if text == "{}" else ast.literal_eval(text)
         except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
             value = read_value(text)
+        if backend_of(problem).is_real and re.search(r"\d[./]|\.\d", text) and "sqrt" not in text:
+            value = _real_list(f"({text}),", "prediction")[0]
     return backend_of(problem).checked_prediction(value)
+
+
+def _real_list(text: str, name: str) -> Any:
+    """Like ``_literal_list``, but 0.1 and 1/3 are exact wherever they stand."""
+    quoted = re.sub(r"-?\d*\.\d+|-?\d+/\d+", lambda number: repr(number[0].encode()), text)
+    listed = _literal_list(quoted, name)
+    return mapped(lambda atom: exact(atom.decode(), name) if isinstance(atom, bytes) else atom, listed)
 
 
 def _literal_list(text: str, name: str) -> object:

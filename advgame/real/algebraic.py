@@ -226,7 +226,7 @@ class Algebraic(BeyondFraction):
     def __format__(self, form: str) -> str:
         return format(float(self) if form[-1:] in tuple("eEfFgG%") else str(self), form)
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         parts = self.quadratic()
         if parts is None:
             return f"root({self.root.index_from_one}, {list(self.root.coefficients)})"
@@ -240,7 +240,8 @@ class Algebraic(BeyondFraction):
         text = f"{a * below} {'+' if b > 0 else '-'} {text}"
         return text if below == 1 else f"({text})/{below}"
 
-    __str__ = __repr__
+    def __repr__(self) -> str:
+        return str(self) if self.quadratic() else f"exact('{self}', 'a root')"
 
     @property
     def numerator(self) -> NoReturn:

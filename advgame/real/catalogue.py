@@ -220,9 +220,6 @@ class SavedMoves(SavedProblem):
     def __init__(self, data: Mapping[str, Any]) -> None:
         super().__init__(data)
         self.data = dict(data)
-        logging.getLogger("advgame").warning(
-            "OPT is the best total of the saved moves, since not all moves of the problem could be saved"
-        )
 
     @cached_property
     def __advgame_backend__(self) -> OnlineBackend:
@@ -230,6 +227,11 @@ class SavedMoves(SavedProblem):
 
 
 class _SavedMovesBackend(SavedBackend):
+    def prepare_replay(self, answers: Sequence[Any], arrivals: Sequence[Any]) -> None:
+        logging.getLogger("advgame").warning(
+            "OPT is the best total of the saved moves, since not all moves of the problem could be saved"
+        )
+
     def opt_by_prefix(self, requests: Sequence[Any]) -> Iterator[Any]:
         return (self.opt(requests) if step == len(requests) else None for step in range(1, len(requests) + 1))
 

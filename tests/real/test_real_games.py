@@ -142,3 +142,11 @@ def test_a_person_types_a_real_action(cli):
     done = cli("play", "human", "last-moment", input="-1\n0.25\n")
     assert "'-1' is none of these actions" in done.stderr
     assert "ALG 5/4, OPT 1/4" in done.stdout
+
+
+def test_typed_numbers_are_exact(cli):
+    scope = ["--prediction", "0.1", "--among", "1/3, 0.7", "--max-requests", 2]
+    printed = cli("verify", "buy-in-time", "--on", "continuous-ski:1", "--claim", "ALG <= OPT", *scope).stdout
+    assert printed.startswith("holds")
+    assert "the prediction 1/10" in printed
+    assert "the requests 1/3, 7/10" in printed

@@ -187,8 +187,9 @@ def test_a_player_that_never_slips_holds():
 
 def test_a_wrong_point_may_be_irrational():
     assert check(lambda x: x > 0 and x * x == 2).counterexample.requests == (sqrt(2),)
-    (root,) = check(lambda x: x**3 == 2).counterexample.requests
-    assert root**3 == 2
+    found = check(lambda x: x**3 == 2).counterexample
+    assert found.requests[0] ** 3 == 2
+    assert eval(repr(found.requests), {"exact": exact}) == found.requests
 
 
 def test_an_exception_at_one_point_is_a_fault():
