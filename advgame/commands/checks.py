@@ -23,10 +23,10 @@ from ..experiments.grids import expand_grid
 from ..game.instance import Instance
 from ..game.loading import as_algorithm, as_player, load_measure
 from ..game.measures import MeasureLike
-from ..game.players import is_real_check, parameter_values
+from ..game.players import parameter_values
 from ..report.findings import MarkedFrontier
 from ..saved.records import ROLES, Question, Record, question_of
-from ..search.run import Run
+from ..search.run import Run, is_real_check
 from ..search.solver import BestConstant
 from ..util.files import write_text
 from ..util.limits import DEFAULT_TIMEOUT, Progress

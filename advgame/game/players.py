@@ -19,7 +19,7 @@ from ..util.numbers import NumberRange
 from ..util.objects import filled_slots, signature_of
 from ..util.values import Request
 from .coins import Coins
-from .problem import SHARE_PROBLEMS, AnyProblem, Foul, backend_of
+from .problem import SHARE_PROBLEMS, Foul, backend_of
 
 SEAT = "__advgame_seat__"
 LABEL = "__advgame_label__"
@@ -357,14 +357,6 @@ def open_parameters(thing: object) -> dict[str, Any]:
     attributes.update(vars(thing))
     attributes |= {slot.__name__: value for slot, value in filled_slots(thing)}
     return {name: value for name, value in attributes.items() if isinstance(value, NumberRange)}
-
-
-def is_real_check(player: Any, problem: object, for_all: object) -> bool:
-    """A check is real if its problem or its player holds a ``Real``. An adversary brings its own problem."""
-    if isinstance(player, Adversary):
-        problem = inspect.getattr_static(player, "problem", None)
-    is_real = isinstance(problem, AnyProblem) and backend_of(problem).is_real
-    return is_real or bool(for_all or open_parameters(player))
 
 
 def refuse_open_parameters(thing: object) -> None:

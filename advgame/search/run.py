@@ -22,6 +22,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from inspect import getattr_static
 from typing import Any, NamedTuple, Self, TypeVar
 
 import attrs
@@ -35,12 +36,14 @@ from ..claims.verdict import REFUTED, UNKNOWN, Verdict, verdict_of
 from ..errors import LimitReached, Untrustworthy
 from ..game.loading import AdversaryLike, AlgorithmLike, as_player, load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike
-from ..game.players import Adversary, Algorithm, is_real_check, name_of, parameter_values
-from ..game.problem import MOMENT, ON_REALS, backend_of
+from ..game.players import Adversary, Algorithm, name_of, open_parameters, parameter_values
+from ..game.problem import MOMENT, ON_REALS, AnyProblem, backend_of
 from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
+from ..introspection.survey import Survey
 from ..introspection.trust import Trust
 from ..util.limits import Progress
+from ..util.numbers import NumberRange
 from ..workers.payload import Payload
 from ..workers.pool import DeadlinePool
 from ..workers.tasks import Task
@@ -322,6 +325,19 @@ class Run:
             alg = "E[ALG]" if len(found.games) > 1 else "ALG"
             reason = f"{alg} = {found.alg}, OPT = {found.opt} and η = {found.eta} on the counterexample"
         return self.verdict(REFUTED, coverage, reason=reason + more, counterexample=found)
+
+
+def is_real_check(player: Any, problem: object, for_all: object) -> bool:
+    """A check is real if its problem or its player holds a ``Real``. An adversary brings its own problem."""
+    if isinstance(player, Adversary):
+        problem = getattr_static(player, "problem", None)
+    if for_all or open_parameters(player):
+        return True
+    if isinstance(problem, AnyProblem):
+        return bool(backend_of(problem).is_real)
+    # The problem is made only in a game, so it is enough that the code can reach a Real.
+    things = Survey(player).things if isinstance(player, Adversary) else []
+    return any(isinstance(thing, type) and issubclass(thing, NumberRange) for _, thing in things)
 
 
 def _sample(

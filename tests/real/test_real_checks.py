@@ -322,6 +322,19 @@ def test_an_adversary_against_real_actions():
     assert forces(Spoiler(), "ALG > 2*OPT").status == "refuted"
 
 
+def test_real_actions_on_a_problem_that_exists_only_in_a_game():
+    class Modest(Adversary):
+        def start(self):
+            self.problem = Bids()
+
+        def attack(self):
+            yield 1
+            yield self.state + 1
+
+    assert forces(Modest(), "ALG >= 3/2*OPT")
+    assert forces(Modest(), "ALG > 3/2*OPT").status == "refuted"
+
+
 def test_an_adversary_that_misses_one_action():
     class Careless(Spoiler):
         def attack(self):
