@@ -26,7 +26,7 @@ from ..online.serialization import played_problem_to_data, table_to_data
 from ..util.numbers import Number
 from ..util.values import Action, Request, action_key, is_hashable, shown
 from .optimum import MovesCall, OpenMove, best_play, each_move, listed_moves
-from .ranges import MISFIT, Real, atoms_of, fitted, has_range, mapped
+from .ranges import MISFIT, Real, atoms_of, fitted, has_range, mapped, refuse_changeable
 from .symbolic import Symbolic
 
 SOME_MOVES = "some moves"  # the kind of a saved problem of which only a few moves could be kept
@@ -107,7 +107,11 @@ class RealBackend(OnlineBackend):
 
     @property
     def initial(self) -> Any:
-        return self.problem.initial if is_symbolic(self.problem.initial) else super().initial
+        if not is_symbolic(self.problem.initial):
+            return super().initial
+        with blaming(self.problem, "initial"):
+            refuse_changeable(self.problem.initial, "a state")
+        return self.problem.initial
 
     # Requests and predictions
 
@@ -123,7 +127,10 @@ class RealBackend(OnlineBackend):
 
     @cached_property
     def requests(self) -> Sequence[Request]:
-        return self._listed("requests")
+        shapes = self._listed("requests")
+        with blaming(self.problem, "requests()"):
+            refuse_changeable(tuple(shapes), "a request")
+        return shapes
 
     @cached_property
     def prediction_shapes(self) -> Sequence[Any]:

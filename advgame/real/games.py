@@ -190,6 +190,7 @@ def play_path(scope: RealScope, length: int, course: Course, path: Path) -> None
 
     if scope.is_attack:
         _Unscored(_Anyone(answer), player).follow(course, player)
+        scope.parameters.refuse_replaced(course.problem, problem)
         course.input_facts = path.facts
         return
 

@@ -18,7 +18,7 @@ from ..util.numbers import tidy
 from ..util.values import Action, Request, shown
 from .algebraic import Inexact, float_words
 from .paths import Lead, Path, every_path
-from .ranges import atoms_of, has_range, mapped
+from .ranges import atoms_of, has_range, mapped, refuse_changeable
 from .symbolic import Symbolic, TermKeys, has_signs, number_of, value_in
 from .terms import (
     ALWAYS,
@@ -56,6 +56,7 @@ class OpenMove(NamedTuple):
         result = self.follow(action)
         if not isinstance(result, tuple | list) or len(result) != 2:
             raise Flaw(f"has a function that returns {shown(result)}, and not (next_state, amount)")
+        refuse_changeable(result[0], "a state")
         return Option(action, result[0], _amount(result[1]))
 
 
@@ -65,6 +66,7 @@ def each_move(problem: Any, state: Any, request: Request) -> Iterator[Option | O
     for count, move in enumerate(problem.moves(state, request) or (), 1):
         size = len(move) if isinstance(move, tuple | list) else 0
         if size == 3 and not has_range(move[0]):
+            refuse_changeable(move[1], "a state")
             yield Option(move[0], move[1], _amount(move[2]))
         elif size == 2 and has_range(move[0]) and callable(move[1]):
             yield OpenMove(*move)

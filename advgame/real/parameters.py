@@ -35,25 +35,53 @@ class _Holder:
         self._arguments = {name: getattr(template, name) for name in arguments if hasattr(template, name)}
 
         # The constructor may compute other things from a parameter, so it runs again for each value.
-        self.is_rebuilt = not self.argument_names.isdisjoint(self.ranges) and self._can_be_rebuilt()
+        self.is_rebuilt = not self.argument_names.isdisjoint(self.ranges) and self._is_made_by(
+            self._arguments
+        )
         if had_values and not self.is_rebuilt:
             raise AdvgameError(
                 f"for_all must construct {type(template).__name__} anew, but its attributes do not show how. "
                 "Keep each argument in an attribute of the same name, or pass a Real to the constructor"
             )
 
-    def _can_be_rebuilt(self) -> bool:
+        # An attribute that the constructor arrives at by itself may or may not have been its argument.
+        self._doubtful = {
+            name: value
+            for name, value in self._arguments.items()
+            if self.is_rebuilt and name not in self.ranges and self._is_made_by(self._arguments, without=name)
+        }
+
+    def _is_made_by(self, arguments: Values, without: str = "") -> bool:
         try:
-            return _description(type(self.template)(**self._arguments)) == _description(self.template)
+            made = type(self.template)(**{name: x for name, x in arguments.items() if name != without})
+            return _description(made) == _description(self.template)
         except Exception:
             return False
+
+    def _rebuilt(self, passed: Values) -> Any:
+        kind = type(self.template)
+        kept = {name: value for name, value in self._arguments.items() if name not in self._doubtful}
+        try:
+            made = kind(**(kept | dict(passed)))
+        except ArithmeticError as error:
+            raise AdvgameError(
+                f"for some value of {', '.join(passed)}, {kind.__name__} raises {error!r}"
+            ) from None
+        for name, value in self._doubtful.items():
+            if _description(getattr(made, name)) != _description(value):
+                raise AdvgameError(
+                    f"{kind.__name__} computes {name} from {', '.join(passed)}, but also takes it as an "
+                    "argument, so it cannot be told whether it is fixed. Keep the argument as it is, and "
+                    "compute in start()"
+                )
+        return made
 
     def bound(self, values: Values) -> Any:
         given = {attribute: values[name] for attribute, name in self.names.items()}
         source = self.template
         if self.is_rebuilt:
             passed = {name: value for name, value in given.items() if name in self.argument_names}
-            source = type(source)(**(self._arguments | passed))
+            source = self._rebuilt(passed)
 
         # A Real may also have been stored deeper, as in a tuple, or as the end of a range.
         still_open = {name: span for name, span in open_parameters(source).items() if name in given}
@@ -117,6 +145,16 @@ class Parameters:
     def changes_problem(self) -> bool:
         return self._problem is not None and bool(self._problem.ranges)
 
+    def refuse_replaced(self, played: Any, bound: Any) -> None:
+        """An adversary that makes another problem has left the parameters of the first without effect."""
+        own = [] if self._problem is None else self._problem.names.values()
+        for name in own if played is not bound else ():
+            if name not in self._player.ranges:
+                raise AdvgameError(
+                    f"{name} is a parameter of the adversary's problem, but the adversary makes its "
+                    "problem anew. Make it a parameter of the adversary, and pass it on"
+                )
+
     def constructors(self) -> list[Any]:
         """Those that are run on symbolic numbers."""
         kinds = [type(x.template) for x in (self._player, self._problem) if x is not None and x.is_rebuilt]
@@ -150,6 +188,7 @@ class Parameters:
         problem = self._problem.template
         if isinstance(player, Adversary) and player.problem is not problem:
             if not self.changes_problem or not open_parameters(player.problem):
+                self.refuse_replaced(player.problem, problem)
                 return player, player.problem  # Its constructor has made another.
             problem = _Holder(player.problem, {}).bound(values)
         elif self.changes_problem or not backend_of(problem).is_real:

@@ -16,7 +16,7 @@ from ..errors import AdvgameError, diverged, is_machinery
 from ..workers.ownership import is_users_file
 from ..workers.watchdog import HOOKS
 from .algebraic import Inexact
-from .ranges import Real, mapped
+from .ranges import RUNNING_PATH, Real, mapped
 from .symbolic import Symbolic, has_signs, number_of, value_in
 from .terms import (
     ALWAYS,
@@ -89,6 +89,7 @@ class Path:
         outer = self.space.path
         originals = {name: getattr(builtins, name) for name in self.space.patches}
         self.space.path = self
+        running = RUNNING_PATH.set(self)
         vars(builtins).update(self.space.patches)
         try:
             self.result = function(self)
@@ -99,6 +100,7 @@ class Path:
         finally:
             vars(builtins).update(originals)
             self.space.path = outer
+            RUNNING_PATH.reset(running)
 
         if self.refusal is None and len(self.steps) < len(self.lead.script):
             self.refusal = diverged()

@@ -7,11 +7,13 @@ import dataclasses
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any, NoReturn
 
 from ..errors import AdvgameError, clip
+from ..online.moves import Flaw
 from ..util.numbers import NumberRange, exact
 from ..util.values import action_key, spelled
 from .algebraic import BeyondFraction, Inexact, float_words
@@ -19,6 +21,8 @@ from .algebraic import BeyondFraction, Inexact, float_words
 _ENDS = ("above", "at_least", "below", "at_most")
 _SIGNS = {"above": ">", "at_least": ">=", "below": "<", "at_most": "<="}
 _MIRRORED = str.maketrans("<>", "><")
+
+RUNNING_PATH: ContextVar[Any] = ContextVar("the running path", default=None)
 
 
 class NoValue(AdvgameError):
@@ -88,10 +92,14 @@ class Real(NumberRange):
         return isinstance(other, Real) and repr(self) == repr(other)
 
     def _refuse(self, *others: object) -> NoReturn:
-        raise NoValue(
+        refusal = NoValue(
             f"{self} is a range, and has no value here. A check gives a value to each attribute that is a "
             "Real, so keep it as one, and compute with it in start() or later. To play, give it a value"
         )
+        path = RUNNING_PATH.get()
+        if path is not None and path.refusal is None and path.users_place():
+            path.refusal = refusal  # The user's code may catch it.
+        raise refusal
 
     __hash__ = __bool__ = __float__ = __int__ = __neg__ = __abs__ = __lt__ = __le__ = __gt__ = __ge__ = (
         _refuse
@@ -179,6 +187,18 @@ def atoms_of(value: Any) -> Iterator[Any]:
         yield value
     for part in parts or ():
         yield from atoms_of(part)
+
+
+def refuse_changeable(value: Any, what: str) -> None:
+    """A player could change such a state or request, and with it the scores."""
+    if isinstance(value, tuple):
+        for part in value:
+            refuse_changeable(part, what)
+    elif not isinstance(value, Fraction | int | str | NumberRange):
+        is_frozen = not dataclasses.is_dataclass(value) or value.__dataclass_params__.frozen  # type: ignore[union-attr]
+        if not is_frozen or not isinstance(value, Hashable):
+            raise Flaw(f"has {what} with a {type(value).__name__}; use a tuple or a frozen dataclass")
+        refuse_changeable(tuple(parts_of(value) or ()), what)
 
 
 def has_range(shape: Any) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import builtins
 import dis
 from collections.abc import Iterator, Sequence
+from inspect import getattr_static
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 
 from ..errors import Untrustworthy
@@ -95,6 +96,8 @@ def _sees_ints(survey: Survey) -> bool:
             modules.add(thing.__name__)
         elif isinstance(thing, FunctionType | BuiltinFunctionType):
             modules.add(str(thing.__module__).removeprefix("_"))
+        if any(getattr_static(thing, name, None) for name in ("dispatch", "dispatcher")):
+            modules.add("functools")  # What singledispatch makes poses as a function of the user's.
     if any(name.partition(".")[0] not in _BLIND_MODULES and not survey.reach.owns(name) for name in modules):
         return True
     # The quotient of two ints is a float, and so is a power with a negative exponent.
