@@ -49,7 +49,7 @@ from ..util.values import (
 )
 from ..workers.ownership import is_ours
 from .game import OnlineTable
-from .moves import Option, State, States, blaming, checked_moves, exact_result, in_order
+from .moves import LegalMove, State, States, blaming, checked_moves, exact_result, in_order
 from .position import OnlinePosition, best_totals
 from .serialization import played_problem_to_data
 
@@ -337,7 +337,7 @@ class OnlineBackend(ProblemBackend):
     def start_position(self) -> OnlinePosition:
         return OnlinePosition(self)
 
-    def option(self, state: State, request: Request, action: Action) -> Option:
+    def option(self, state: State, request: Request, action: Action) -> LegalMove:
         """The move that an answer names. An illegal answer raises ``Foul``."""
         options = checked_moves(self.problem, state, request)
         with contextlib.suppress(KeyError, TypeError):

@@ -16,7 +16,7 @@ from ..game.record import Game
 from ..game.table import GameTable
 from ..util.numbers import Number
 from ..util.values import Request, action_key
-from .moves import Option
+from .moves import LegalMove
 from .position import OnlinePosition
 
 
@@ -81,10 +81,10 @@ class OnlineTable(GameTable):
     def _refuse_plan(self) -> NoReturn:
         raise conflict_only("self.plan", self.seat.problem)
 
-    def note(self, step: int, effect: Option) -> None:
+    def note(self, step: int, effect: LegalMove) -> None:
         self.seat.actions.append(effect.action)
 
-    def events_of(self, step: int, request: Request, effect: Option) -> Iterator[events.Event]:
+    def events_of(self, step: int, request: Request, effect: LegalMove) -> Iterator[events.Event]:
         yield events.Answered(step, request, effect.action, effect.amount)
 
     def record(

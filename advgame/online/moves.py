@@ -25,7 +25,7 @@ State: TypeAlias = Any
 MAX_MOVES = 1_000_000
 
 
-class Option(NamedTuple):
+class LegalMove(NamedTuple):
     """One legal answer to a request, with the state after it and what it costs or earns."""
 
     action: Action
@@ -33,9 +33,9 @@ class Option(NamedTuple):
     amount: Number
 
 
-def checked_moves(problem: Any, state: State, request: Request) -> dict[Hashable, Option]:
+def checked_moves(problem: Any, state: State, request: Request) -> dict[Hashable, LegalMove]:
     """Call ``moves``, and return the options by the keys of their actions."""
-    options: dict[Hashable, Option] = {}
+    options: dict[Hashable, LegalMove] = {}
     try:
         for move in islice(problem.moves(state, request) or (), MAX_MOVES + 1):
             option = _option(move)
@@ -60,8 +60,8 @@ class Flaw(Exception):
     """What is wrong with a result of the problem's code. Whoever catches it knows the call."""
 
 
-def _option(move: Any) -> Option:
-    if not isinstance(move, tuple | list) or len(move) != len(Option._fields):
+def _option(move: Any) -> LegalMove:
+    if not isinstance(move, tuple | list) or len(move) != len(LegalMove._fields):
         raise Flaw(f"yields {shown(move)}, and not (action, next_state, amount)")
 
     action, state, amount = move
@@ -69,7 +69,7 @@ def _option(move: Any) -> Option:
         raise Flaw(f"yields the unhashable action {shown(action)}; use a tuple or a frozenset")
     if not is_hashable(state):
         raise Flaw(f"yields the unhashable state {shown(state)}; use a tuple or a frozenset")
-    return Option(action, state, exact_amount(amount))
+    return LegalMove(action, state, exact_amount(amount))
 
 
 def exact_amount(value: Any, verb: str = "yields the amount") -> Number:
@@ -165,13 +165,14 @@ class States:
             self._by_key[key] = state if number == 1 else Twin(state, number)
         return self._by_key[key]
 
-    def moves(self, state: State, request: Request) -> dict[Hashable, Option]:
+    def moves(self, state: State, request: Request) -> dict[Hashable, LegalMove]:
         """``checked_moves``, from and to what stands for states in tables."""
         if self._is_plain:
             return checked_moves(self._problem, state, request)
         options = checked_moves(self._problem, state.state if type(state) is Twin else state, request)
         return {
-            key: Option(action, self.find(after), amount) for key, (action, after, amount) in options.items()
+            key: LegalMove(action, self.find(after), amount)
+            for key, (action, after, amount) in options.items()
         }
 
 
@@ -180,11 +181,11 @@ class MoveTable:
 
     def __init__(self, problem: Any) -> None:
         self.problem = problem
-        self.rows: dict[tuple[State, Request], tuple[Option, ...]] = {}
+        self.rows: dict[tuple[State, Request], tuple[LegalMove, ...]] = {}
         self.size = 0  # the number of moves in all rows
         self.states: States = backend_of(problem).states
 
-    def moves(self, state: State, request: Request) -> tuple[Option, ...]:
+    def moves(self, state: State, request: Request) -> tuple[LegalMove, ...]:
         """The options in the order of their actions."""
         row = self.rows.get((state, request))
         if row is None:
@@ -194,10 +195,10 @@ class MoveTable:
         return row
 
 
-def in_order(options: dict[Hashable, Option]) -> tuple[Option, ...]:
+def in_order(options: dict[Hashable, LegalMove]) -> tuple[LegalMove, ...]:
     """The problem may yield its moves from a set, so they are sorted to be the same under every hash seed."""
     return tuple(sorted(options.values(), key=_rank))
 
 
-def _rank(option: Option) -> tuple[Any, ...]:
+def _rank(option: LegalMove) -> tuple[Any, ...]:
     return not isinstance(option.action, bool), order_key(option.action)

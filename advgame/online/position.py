@@ -10,7 +10,7 @@ from ..errors import LimitReached
 from ..game.problem import OPT_SECONDS, Position
 from ..util.numbers import Number, tidy
 from ..util.values import Action, Request, action_key
-from .moves import Option, State, States, checked_moves, in_order
+from .moves import LegalMove, State, States, checked_moves, in_order
 
 
 class Effect(NamedTuple):
@@ -39,8 +39,8 @@ class OnlinePosition(Position):
         for option in in_order(checked_moves(self.backend.problem, self.state, request)):
             yield option.action
 
-    def apply(self, request: Request, action: Action) -> Option | Effect:
-        option: Option = self.backend.option(self.state, request, action)
+    def apply(self, request: Request, action: Action) -> LegalMove | Effect:
+        option: LegalMove = self.backend.option(self.state, request, action)
         self.state = option.state
         self.total += option.amount
         return option

@@ -10,13 +10,13 @@ from ..errors import AdvgameError, LimitReached
 from ..game.problem import Input, backend_of
 from ..util.documents import plain
 from ..util.values import Action, Request, shown, value_to_data
-from .moves import MoveTable, Option, State
+from .moves import LegalMove, MoveTable, State
 
 MAX_SAVED_MOVES = 200_000
 
 TABLE = "moves"
 
-Rows = Mapping[tuple[State, Request], Sequence[Option]]
+Rows = Mapping[tuple[State, Request], Sequence[LegalMove]]
 
 
 def whole_problem_to_data(
@@ -72,12 +72,12 @@ def _successors(table: MoveTable, states: Iterable[State], requests: Sequence[Re
 
 
 def rows_of_one_game(backend: Any, requests: Sequence[Request], actions: Sequence[Action]) -> Rows:
-    rows: dict[tuple[State, Request], dict[str, Option]] = {}
+    rows: dict[tuple[State, Request], dict[str, LegalMove]] = {}
     position = backend.start_position()
     for request, action in zip(requests, actions, strict=True):
         row = rows.setdefault((position.state, request), {})
         effect = position.apply(request, action)
-        row[text_of(action)] = Option(effect.action, position.state, effect.amount)
+        row[text_of(action)] = LegalMove(effect.action, position.state, effect.amount)
     return {place: list(row.values()) for place, row in rows.items()}
 
 

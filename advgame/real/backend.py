@@ -20,7 +20,7 @@ from ..introspection.bytecode import facts_of
 from ..introspection.reachability import Reach
 from ..online.backend import OnlineBackend
 from ..online.game import OnlineTable
-from ..online.moves import Flaw, Option, blaming
+from ..online.moves import Flaw, LegalMove, blaming
 from ..online.position import OnlinePosition
 from ..online.serialization import played_problem_to_data, table_to_data
 from ..util.numbers import Number
@@ -175,7 +175,7 @@ class RealBackend(OnlineBackend):
         """The shapes of the legal actions."""
         return [move.action for move in listed_moves(self.problem, state, request)]
 
-    def option(self, state: Any, request: Request, action: Action) -> Option:
+    def option(self, state: Any, request: Request, action: Action) -> LegalMove:
         legal = []
         found = None
         # To look at the later moves too would fork a symbolic game on all that they compare.
@@ -242,7 +242,7 @@ class RealBackend(OnlineBackend):
         plays = [best_play(self.problem, requests).actions]
         if game is not None:
             plays.append(game.actions)
-        rows: dict[tuple[Any, Request], list[Option]] = {}
+        rows: dict[tuple[Any, Request], list[LegalMove]] = {}
         for actions in plays:
             state = self.initial
             for request, action in zip(requests, actions, strict=True):

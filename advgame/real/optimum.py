@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..errors import LimitReached
 from ..game.problem import OPT_SECONDS, backend_of
 from ..introspection.value_keys import NotPlain
-from ..online.moves import MAX_MOVES, Flaw, Option, blaming, exact_amount
+from ..online.moves import MAX_MOVES, Flaw, LegalMove, blaming, exact_amount
 from ..online.position import MAX_STATES
 from ..util.numbers import tidy
 from ..util.values import Action, Request, shown
@@ -52,22 +52,22 @@ class OpenMove(NamedTuple):
     action: Any
     follow: Callable[[Any], Any]
 
-    def taking(self, action: Action) -> Option:
+    def taking(self, action: Action) -> LegalMove:
         result = self.follow(action)
         if not isinstance(result, tuple | list) or len(result) != 2:
             raise Flaw(f"has a function that returns {shown(result)}, and not (next_state, amount)")
         refuse_changeable(result[0], "a state")
-        return Option(action, result[0], _amount(result[1]))
+        return LegalMove(action, result[0], _amount(result[1]))
 
 
-def each_move(problem: Any, state: Any, request: Request) -> Iterator[Option | OpenMove]:
+def each_move(problem: Any, state: Any, request: Request) -> Iterator[LegalMove | OpenMove]:
     """Call ``moves``. An open move must be taken before the next is drawn, as its closure may change."""
     count = 0
     for count, move in enumerate(problem.moves(state, request) or (), 1):
         size = len(move) if isinstance(move, tuple | list) else 0
         if size == 3 and not has_range(move[0]):
             refuse_changeable(move[1], "a state")
-            yield Option(move[0], move[1], _amount(move[2]))
+            yield LegalMove(move[0], move[1], _amount(move[2]))
         elif size == 2 and has_range(move[0]) and callable(move[1]):
             yield OpenMove(*move)
         else:
@@ -97,7 +97,7 @@ class MovesCall(NamedTuple):
         return f"moves() for the state {shown(self.state)} and the request {shown(self.request)}"
 
 
-def listed_moves(problem: Any, state: Any, request: Request) -> list[Option | OpenMove]:
+def listed_moves(problem: Any, state: Any, request: Request) -> list[LegalMove | OpenMove]:
     with blaming(problem, MovesCall(state, request)):
         return list(each_move(problem, state, request))
 
@@ -184,7 +184,7 @@ class _Arrow(NamedTuple):
     """A move that is legal where its guard is true. The model is one of the guard."""
 
     guard: Fact
-    option: Option
+    option: LegalMove
     model: Model
 
 
@@ -283,7 +283,7 @@ class OptFacts:
         paths = self._paths(
             lambda _: listed_moves(problem, node.state, request), [*self._given, reached], node.model
         )
-        found: dict[Hashable, tuple[Option, list[Path]]] = {}
+        found: dict[Hashable, tuple[LegalMove, list[Path]]] = {}
         for path in paths:
             for place, move in enumerate(path.result):
                 if isinstance(move, OpenMove):
@@ -310,12 +310,12 @@ class OptFacts:
     def _open_arrows(
         self, outer: Path, place: int, state: Any, request: Request, step: int
     ) -> Iterator[_Arrow]:
-        def take(path: Path) -> Option:
+        def take(path: Path) -> LegalMove:
             moves = each_move(self._problem, state, request)
             move: Any = next(islice(moves, place, None))
             action = path.filled(move.action, f"opt{step}", OPTS_CHOICE)
             with blaming(self._problem, MovesCall(state, request)):
-                option: Option = move.taking(action)
+                option: LegalMove = move.taking(action)
             return option
 
         for path in self._paths(take, outer.facts, outer.model):

@@ -14,7 +14,7 @@ from ...errors import AdvgameError, clip
 from ...game.problem import backend_of
 from ...util.values import Action, Request
 from ..backend import OnlineBackend
-from ..moves import Option, State
+from ..moves import LegalMove, State
 from ..position import Effect, OnlinePosition
 from .base import Move, NamedBackend, NamedProblem, within
 
@@ -139,7 +139,7 @@ class _LargeCache(OnlinePosition):
         self._cached = set(state)
         self._frozen = state
 
-    def apply(self, request: Request, action: Action) -> Option | Effect:
+    def apply(self, request: Request, action: Action) -> LegalMove | Effect:
         cached = self._cached
         if request in cached:
             if action is None:
@@ -166,13 +166,13 @@ class _PagingBackend(NamedBackend):
     def count(self) -> int:
         return int(self.problem.pages)  # len() refuses a range of 2^63 or more
 
-    def option(self, state: State, request: Request, action: Action) -> Option:
+    def option(self, state: State, request: Request, action: Action) -> LegalMove:
         # Listing all k evictions at each miss would be slow.
         if request in state:
             if action is None:
-                return Option(None, state, 0)
+                return LegalMove(None, state, 0)
         elif type(action) is int and action in state and len(state) == self.problem.k:
-            return Option(action, state - {action} | {request}, 1)
+            return LegalMove(action, state - {action} | {request}, 1)
         return super().option(state, request, action)
 
     def opt(self, requests: Sequence[Request]) -> int:

@@ -18,7 +18,7 @@ from ...introspection.player_state import PlayerStates, SavedState, Unique, grow
 from ...util.numbers import Number, tidy
 from ...util.values import Action, is_hashable
 from ..game import OnlineSeat
-from ..moves import Option
+from ..moves import LegalMove
 from ..scope import OnlineScope
 
 FAULT = -1  # in place of a mix: the algorithm may have raised an exception or made an illegal move
@@ -197,7 +197,7 @@ class Machine:
             self.has_tossed = True
         raise NotEnumerable(f"the coins of one call have more than {MAX_OUTCOMES:,} outcomes")
 
-    def _make(self, call: Call, script: Script) -> Option | None:
+    def _make(self, call: Call, script: Script) -> LegalMove | None:
         """Make a call of the player that is seated, and return its move, or None after a fault."""
         self._seated_state = None
         self._coins.script = script
@@ -216,15 +216,15 @@ class Machine:
             raise ReadsPrediction
         return option
 
-    def _start(self, call: Call) -> Option:
+    def _start(self, call: Call) -> LegalMove:
         self._position.state = self._backend.initial
         self._seat.prediction = self._backend.checked_prediction(self.predictions[call.prediction])
         self._player = seated(self._template, self._seat)
         self._player.start()
         self._stow()
-        return Option(None, self._position.state, 0)
+        return LegalMove(None, self._position.state, 0)
 
-    def _decide(self, call: Call) -> Option:
+    def _decide(self, call: Call) -> LegalMove:
         attributes = vars(self._player)
         self._position.state = attributes.pop(_POSITION)
         self._seat.prediction = attributes.pop(_PREDICTION)
@@ -234,7 +234,7 @@ class Machine:
 
         effect = self._position.apply(request, self._player.decide(request))
         self._stow()
-        return Option(effect.action, self._position.state, effect.amount)
+        return LegalMove(effect.action, self._position.state, effect.amount)
 
     def _stow(self) -> None:
         attributes = vars(self._player)

@@ -16,7 +16,7 @@ from ...errors import Discrepancy
 from ...game.problem import backend_of
 from ...util.numbers import Number, tidy
 from ...util.values import action_key, shown
-from ..moves import Option, State
+from ..moves import LegalMove, State
 from ..opt_checker import confirmed_growths
 from .certificate import Tables
 
@@ -31,7 +31,7 @@ class _Checker:
         self._tables = tables
         self._place = place
         self._inequality = inequality_of(tables.claim)
-        self._options: dict[tuple[State, int], Mapping[object, Option]] = {}
+        self._options: dict[tuple[State, int], Mapping[object, LegalMove]] = {}
 
         hints = len(backend_of(tables.problem).hints or [None])
         is_full = all(len(row) == len(tables.opt.requests) * hints > 0 for row in tables.answers)
@@ -119,7 +119,7 @@ class _Checker:
                 amounts[state].append(expected)
         return amounts
 
-    def _option(self, position: State, request: int, action: object) -> Option:
+    def _option(self, position: State, request: int, action: object) -> LegalMove:
         if (position, request) not in self._options:
             sent = self._tables.opt.requests[request]
             self._options[position, request] = backend_of(self._tables.problem).states.moves(position, sent)

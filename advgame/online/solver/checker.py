@@ -24,7 +24,7 @@ from ...game.problem import backend_of
 from ...util.numbers import Number, tidy
 from ...util.values import Request, action_key, shown, spelled
 from ..backend import Arrival
-from ..moves import MoveTable, Option, State
+from ..moves import LegalMove, MoveTable, State
 from ..opt_checker import OptChecker
 from ..opt_table import OptTable
 from ..work_functions import WorkFunctions
@@ -38,7 +38,7 @@ class _Move(NamedTuple):
     """One request with its answer, and the row, work function and growth of OPT that follow."""
 
     arrival: Arrival
-    option: Option
+    option: LegalMove
     row: int
     function: int
     growth: Number

@@ -21,7 +21,7 @@ from ...search.cycles import Potential, ScoreGraph
 from ...util.numbers import Number, tidy
 from ...util.values import shown
 from ..backend import Arrival
-from ..moves import Option, State
+from ..moves import LegalMove, State
 from ..work_functions import MAX_PRUNED_STATES, WorkFunctions
 from .strategies import Attack, Branch, Policy, Threat
 
@@ -40,7 +40,7 @@ class _Round(NamedTuple):
     """
 
     growth: Number
-    options: Sequence[Option]
+    options: Sequence[LegalMove]
     targets: Sequence[int]
     kind: int
 

@@ -15,7 +15,7 @@ from ...search.fewest_cases import CaseBoard
 from ...util.numbers import Number
 from ...util.values import Request, action_key, order_key
 from ..backend import Arrival
-from ..moves import Option, State, Twin
+from ..moves import LegalMove, State, Twin
 from ..work_functions import WorkFunctions
 from .inputs import InputGraph, InputNode, InputStep
 from .strategies import Attack, Branch, Policy, Threat
@@ -90,14 +90,14 @@ class HorizonMinimax:
         self._is_lost[position] = is_lost
         return is_lost
 
-    def _safe_option(self, position: Position, step: InputStep) -> Option | None:
+    def _safe_option(self, position: Position, step: InputStep) -> LegalMove | None:
         _, state, alg = position
         for option in self._options(state, step.request):
             if not self._loses((step.after, option.state, alg + option.amount)):
                 return option
         return None
 
-    def _best_first(self, state: State, request: Request) -> list[Option]:
+    def _best_first(self, state: State, request: Request) -> list[LegalMove]:
         options = self._works.table.moves(state, request)
         return sorted(options, key=lambda option: option.amount, reverse=not self._backend.minimizes)
 

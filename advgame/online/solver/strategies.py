@@ -14,7 +14,7 @@ from ...game.problem import backend_of
 from ...util.numbers import Number
 from ...util.values import Action, Request, action_key, shown, spelled
 from ..backend import Arrival
-from ..moves import Option, checked_moves, in_order
+from ..moves import LegalMove, checked_moves, in_order
 from ..problem import OnlineProblem
 
 
@@ -30,7 +30,7 @@ class Threat(NamedTuple):
 
     arrival: Arrival
     growth: Number
-    options: Sequence[Option]
+    options: Sequence[LegalMove]
     rows: Sequence[int]
 
 

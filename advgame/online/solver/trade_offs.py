@@ -25,7 +25,7 @@ from ...search.solver import best_ratio_of, or_unbounded, ratio_claim
 from ...util.numbers import Number, tidy
 from ...util.values import Action, Request, shown
 from ..backend import Arrival
-from ..moves import MoveTable, Option, State
+from ..moves import LegalMove, MoveTable, State
 from ..problem import OnlineProblem
 from ..scope import OnlineScope
 from .inputs import InputGraph, InputNode, arrivals_of
@@ -132,7 +132,7 @@ def best_response(problem: OnlineProblem, tree: PrefixTree, deadline: float) -> 
     table = MoveTable(problem)
     sign = -1 if backend.minimizes else 1
 
-    def moves(state: State, arrival: Arrival) -> list[Option]:
+    def moves(state: State, arrival: Arrival) -> list[LegalMove]:
         options = table.moves(state, backend.request_of(arrival))
         return [option._replace(amount=sign * option.amount) for option in options]
 
