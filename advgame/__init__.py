@@ -12,7 +12,7 @@ from . import display
 
 # The built-in players install into this package from folders of their own.
 __path__ = pkgutil.extend_path(__path__, __name__)
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _public_name, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
