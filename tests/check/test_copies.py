@@ -105,6 +105,7 @@ def test_the_reason_has_the_scores_of_all_copies():
     )
 
 
+@pytest.mark.slow
 def test_expectations_lift():
     assert forces("spider", "ALG <= OPT - 7/6*eta", randomized=True, copies="any").status == "holds"
     verdict = forces("spider", "ALG <= OPT - 4/3*eta + 1", randomized=True, copies="any")
@@ -192,6 +193,7 @@ def test_real_parameters_are_refused(options):
         forces("last-day", "ALG >= OPT", for_all="1 <= prediction <= 2", **options)
 
 
+@pytest.mark.slow
 def test_a_table_has_the_least_number_of_each_case(cli):
     done = cli("forces", "phases:c=3..4,p=1", "--claim", "ALG <= OPT - 3*eta + 12", "--copies", "any")
     rows = [line.split() for line in done.stdout.splitlines() if line.startswith("phases")]

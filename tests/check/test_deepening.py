@@ -35,6 +35,7 @@ def test_a_model_does_not_hide_what_the_code_does(problem, options):
     assert len(verdict.counterexample.requests) == 5
 
 
+@pytest.mark.slow
 def test_code_that_can_finish_is_run_although_there_is_a_model():
     verdict = verify("trust-greedy", IntervalScheduling(5), BOUND, workers=1)
     assert verdict
@@ -43,6 +44,7 @@ def test_code_that_can_finish_is_run_although_there_is_a_model():
     assert "but only" not in verdict.scope
 
 
+@pytest.mark.slow
 def test_a_verdict_about_a_model_says_so_first_and_says_how_far_the_code_ran():
     verdict = verify("trust-greedy", IntervalScheduling(8), BOUND)
     assert str(verdict).startswith(f"holds: {BOUND}, for the Z3 model of trust-greedy\n")
@@ -60,6 +62,7 @@ def test_a_game_that_the_code_has_lost_counts_although_the_model_passes_a_larger
     assert IterativeDeepening(subject, run).through_stages(Claim("ALG == OPT"), "model") is lost
 
 
+@pytest.mark.slow
 def test_a_subclass_does_not_inherit_the_model():
     class Replacing(TrustGreedy):
         decide = TrustReplace.decide

@@ -202,6 +202,7 @@ def test_one_long_game_is_cut_short_once_it_shows_the_tree_too_large():
     assert len(walker.steps) < 2500
 
 
+@pytest.mark.slow
 def test_a_tree_that_is_too_large_is_unknown_and_covers_nothing():
     verdict = forces(units(3000), "ALG <= OPT")
     assert verdict.status == "unknown"

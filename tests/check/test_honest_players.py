@@ -132,6 +132,7 @@ def test_a_cached_function_may_be_called_with_the_prediction():
     assert refutation(player, IntervalScheduling(3), BOUND) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("extra", ["singledispatch", "a class made in start", "a cached dataclass"])
 def test_such_a_player_travels_to_the_workers(extra):
     verdict = verify(MERGED[extra], IntervalScheduling(3), BOUND, workers=1)
@@ -146,6 +147,7 @@ GROWING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "extra", ["a log", *(pytest.param(name, marks=pytest.mark.slow) for name in list(GROWING)[1:])]
 )
@@ -186,6 +188,7 @@ def test_the_state_key_that_is_suggested_helps():
     assert verdict.assumptions == ("states with an equal state_key() and equal holdings behave alike",)
 
 
+@pytest.mark.slow
 def test_honest_uses_of_libraries_are_not_refused():
     log = logging.getLogger("honest")
     pattern = re.compile("a")
@@ -209,6 +212,7 @@ def test_honest_uses_of_libraries_are_not_refused():
     assert verdict, verdict.reason
 
 
+@pytest.mark.slow
 def test_a_problem_may_have_requests_of_its_own_class():
     @dataclasses.dataclass(frozen=True)
     class Job:

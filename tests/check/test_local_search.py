@@ -97,6 +97,7 @@ def test_longer_paths_keep_the_limits_of_the_scope():
     assert failure_on_longer_path(subject(PlainReplace(), 4, max_requests=2), Claim(BOUND)) is None
 
 
+@pytest.mark.slow
 def test_the_command_warns_and_keeps_its_status(cli):
     done = cli("verify", "trust-replace", "--on", "path:3", "--claim", BOUND, "--workers", 1)
     assert done.returncode == 0

@@ -212,6 +212,7 @@ def test_coins_are_not_mistaken_for_a_table():
     assert "follows no single table" in prove("robust-trust", "ALG >= 0").reason
 
 
+@pytest.mark.slow
 def test_a_subclass_that_overrides_inherits_no_proof():
     class Tired(TrustCredit):
         def decide(self, request):

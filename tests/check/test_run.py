@@ -287,6 +287,7 @@ def test_a_players_own_state_counts_beside_its_state_key():
     assert len(advgame.verify(Streak(), Day(), "ALG <= 0").counterexample.cycle) == 700
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="None has a fixed hash")
 def test_none_in_a_set_counts_like_a_string():
     class Pairs(Algorithm):

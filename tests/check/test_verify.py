@@ -140,6 +140,7 @@ class Exits(Algorithm):
         os._exit(7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("player", "cause"),
     [
@@ -160,6 +161,7 @@ def test_a_zero_divisor_shows_the_instance():
         verify("trust", P3, "OPT == 0 or OPT / ALG <= 9", workers=1)
 
 
+@pytest.mark.slow
 def test_a_local_search_never_says_holds():
     verdict = verify("trust-greedy", IntervalScheduling(30), BOUND, method="search", tries=2000)
     assert verdict.status == "unknown"

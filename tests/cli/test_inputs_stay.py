@@ -36,6 +36,7 @@ def test_a_users_file_is_refused_as_an_output(cli, tmp_path, file, command):
     assert (tmp_path / file).read_text() == MINE
 
 
+@pytest.mark.slow
 def test_export_does_not_replace_its_source(cli, tmp_path):
     cli("forces", "phases:p=1", "--claim", "ALG<=OPT", "--save", "v.tex")
     saved = (tmp_path / "v.tex").read_text()

@@ -52,6 +52,7 @@ def table_of(*cases):
     return CheckTable(claim="ALG >= 0", free=None, results=tuple(results))
 
 
+@pytest.mark.slow
 def test_a_range_gives_json_and_files(tmp_path):
     done = run(
         "verify",
@@ -76,6 +77,7 @@ def test_a_range_gives_json_and_files(tmp_path):
     assert (tmp_path / "out/plots/least-m.pdf").exists()
 
 
+@pytest.mark.slow
 def test_a_broken_submission_costs_only_its_row(tmp_path):
     (tmp_path / "class").mkdir()
     for name, body in {"ann": "return False", "bob": "return (", "cy": "os._exit(7)", "di": "1/0"}.items():
@@ -244,6 +246,7 @@ def graph_file(*graphs):
     return "independent-set:graphs.g6,index=all"
 
 
+@pytest.mark.slow
 def test_forces_takes_a_range():
     done = run("forces", "phases:c=2..3,p=1", "--claim", "OPT <= 2", "--json", "--out", "out")
     statuses = [(case["adversary"], case["status"]) for case in done.json["results"]]

@@ -90,6 +90,7 @@ def test_every_verdict_is_saved_replayed_and_exported(line, format, status):
     assert f"advgame~{advgame.__version__}" in Path("saved.tex").read_text()
 
 
+@pytest.mark.slow
 def test_an_unknown_verdict_stays_unknown():
     line = "verify greedy --on path:9 --claim 'ALG <= OPT' --method search --tries 1 --save saved.json"
     run(*shlex.split(line))
@@ -219,6 +220,7 @@ def test_your_own_problem_and_measure_are_given_again_and_compared():
     assert "The code of the error measure is the same." in done.stdout
 
 
+@pytest.mark.slow
 def test_a_built_in_object_and_a_graph_are_found_again():
     problem = IndependentSet(networkx.path_graph("abc"))
     among = iter("ab")

@@ -60,6 +60,7 @@ def test_a_shipped_scenario_fits_on_one_screen(name):
     assert_fits_on_one_screen(done.stdout)
 
 
+@pytest.mark.slow
 def test_paths_are_relative_to_the_file_however_it_was_saved():
     folder = Path("elsewhere")
     folder.mkdir()
@@ -78,6 +79,7 @@ def test_paths_are_relative_to_the_file_however_it_was_saved():
     assert Path("out/sweep.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_table_writes_the_files_that_its_command_would():
     Path("s.toml").write_text(
         f'{VERIFY}expect = "refuted"\ndraw = "game.svg"\ntitle = "My own title"\nsize = "4x3"\n'

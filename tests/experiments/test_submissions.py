@@ -30,6 +30,7 @@ SUBMISSIONS = {
 SAMPLE = ["good", "hw1:alpha=0.5", "cheats", "dies", "broken"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names", [SAMPLE, pytest.param(sorted(SUBMISSIONS.keys() - SAMPLE), marks=pytest.mark.slow)]
 )

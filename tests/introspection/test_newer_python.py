@@ -100,6 +100,7 @@ def written(folder, name):
     return f"{folder / 'mine.py'}:Mine"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PLAYERS)
 def test_it_plays_and_is_checked_like_greedy(tmp_path, name):
     mine = written(tmp_path, name)

@@ -198,6 +198,7 @@ def test_an_exception_at_one_point_is_a_fault():
     assert verdict.counterexample.requests == (POINT,)
 
 
+@pytest.mark.slow
 def test_a_loop_whose_paths_never_end_is_unknown():
     def halves(x):
         while 0 < x < 1:

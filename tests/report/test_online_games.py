@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from support.command_line import run
 
 from advgame import Instance, OnlineProblem, figure, play, replay, save_transcript, tournament, write_report
@@ -58,6 +59,7 @@ def test_a_worst_case_without_predictions_has_no_columns_for_them():
     assert ["worst", "ratio", "ALG", "OPT", "input"] in lines
 
 
+@pytest.mark.slow
 def test_a_report_without_any_error_has_no_plots_against_it(tmp_path):
     results = tournament(["lru"], ["missing-page:k=2"], workers=1)
     headings = re.findall("<h2>(.*)</h2>", write_report(tmp_path, results).read_text(encoding="utf-8"))

@@ -97,6 +97,7 @@ def scenario(tmp_path, monkeypatch):
     return "s.toml"
 
 
+@pytest.mark.slow
 def test_the_terminal_has_a_line_for_each_result_and_then_what_was_not_expected(scenario):
     lines = run("run", scenario).stdout.splitlines()
     assert lines[1].startswith("holds    Sound ...")
@@ -105,5 +106,6 @@ def test_the_terminal_has_a_line_for_each_result_and_then_what_was_not_expected(
     assert any(line.startswith("    reason: ALG = 1, OPT = 2") for line in lines)
 
 
+@pytest.mark.slow
 def test_details_has_every_scope_in_full(scenario):
     assert run("run", scenario, "--details").stdout.count("    scope: ") == 2

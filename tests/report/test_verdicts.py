@@ -38,6 +38,7 @@ def test_the_first_line_says_that_it_is_about_a_model(tmp_path):
     assert "a few games (model)" in as_page(VERDICT, tmp_path).partition("</summary>")[0]
 
 
+@pytest.mark.slow
 def test_the_terminal_and_json_say_once_that_a_model_is_taken_on_trust():
     command = ("verify", "greedy", "--on", "path:2", "--claim", "ALG >= 0", "--method", "model")
     text = run(*command).stdout

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 CODE = """
 import sys, slow
 from advgame.util.reads import files_read
@@ -15,6 +17,7 @@ print(len(read), "importlib.metadata" in sys.modules)
 """
 
 
+@pytest.mark.slow
 def test_a_tick_reads_and_imports_nothing(tmp_path):
     library = tmp_path / "libs"
     (library / "slow-1.dist-info").mkdir(parents=True)

@@ -133,7 +133,7 @@ def unaudited(monkeypatch):
 
 @pytest.mark.usefixtures("unaudited")
 @pytest.mark.parametrize(
-    "seed", [*range(28), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(28, 120))]
+    "seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 120))]
 )
 def test_verdicts_equal_plain_enumeration(seed, monkeypatch):
     monkeypatch.setattr(explorer, "suits_bit_sets", lambda *sizes: seed % 2 == 0)

@@ -41,6 +41,7 @@ def instances(draw):
     return problem, draw(st.lists(st.sampled_from(list(problem.requests())), max_size=7, unique=True))
 
 
+@pytest.mark.slow
 @given(instances())
 def test_opt_equals_brute_force_and_z3(instance):
     problem, requests = instance

@@ -112,6 +112,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_loses_a_game(fault, monkeypatch):
     right, wrong = FAULTS[fault]

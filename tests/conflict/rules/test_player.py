@@ -25,6 +25,7 @@ class Bold(PlanRule):
     rule = "rivals <= 1"
 
 
+@pytest.mark.slow
 def test_a_rule_plays_as_its_terms_are_defined():
     chance = random.Random(0)
     for _ in range(400):

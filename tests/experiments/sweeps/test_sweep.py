@@ -100,6 +100,7 @@ def test_a_workloads_subclass_keeps_its_own_names():
     assert play("greedy", Mine()).requests == play("greedy", "random").requests
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_plays_only_the_rest(jobs, tmp_path, caplog):
     source = "from advgame import Algorithm\nclass Mine(Algorithm):\n"
     source += (

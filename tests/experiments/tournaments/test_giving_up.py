@@ -79,6 +79,7 @@ def not_played(results):
     return [row.reason.startswith("not played") for row in results]
 
 
+@pytest.mark.slow
 def test_the_games_that_are_given_up_say_so_with_any_number_of_workers(tmp_path):
     options = {"repetitions": 3, "timeout": 0.2, "give_up_after": 1}
     one = tournament(Sleeps, "phases", workers=1, out=tmp_path, **options)

@@ -49,6 +49,7 @@ def grades_in(folder):
         return {row["algorithm"]: row for row in csv.DictReader(file)}
 
 
+@pytest.mark.slow
 def test_the_standings_go_by_verdict(folder):
     assert [(standing.algorithm, standing.verdict) for standing in Results(folder / "out").standings] == [
         ("class/ann.py", "holds"),
@@ -59,6 +60,7 @@ def test_the_standings_go_by_verdict(folder):
     ]
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_loaded_is_marked_and_listed_last(folder):
     *_, last = grades_in(folder).values()
     assert last["algorithm"] == "class/dan.py"
@@ -70,6 +72,7 @@ def test_a_file_that_cannot_be_loaded_is_marked_and_listed_last(folder):
     assert "not loaded" in last_line
 
 
+@pytest.mark.slow
 def test_each_grade_has_its_scope_and_its_reason(folder):
     grades = grades_in(folder)
     assert grades["class/ann.py"]["status"] == "holds"
@@ -78,6 +81,7 @@ def test_each_grade_has_its_scope_and_its_reason(folder):
     assert "ZeroDivisionError" in grades["class/<i>cat.py"]["reason"]
 
 
+@pytest.mark.slow
 def test_everyone_meets_each_distinct_counterexample(folder):
     results = Results(folder / "out")
     shared = grades_in(folder)["greedy"]["adversary"]
@@ -91,10 +95,12 @@ def test_everyone_meets_each_distinct_counterexample(folder):
     assert games["class/ann.py"].alg >= games["greedy"].opt - games["greedy"].eta
 
 
+@pytest.mark.slow
 def test_the_terminal_says_what_the_verdict_covers(folder):
     assert f"The verdict is on {CLAIM}, and covers path:2 only." in (folder / "printed").read_text()
 
 
+@pytest.mark.slow
 def test_each_entrant_has_a_page_of_its_own(folder):
     pages = {name: (folder / "out" / grade["page"]).read_text() for name, grade in grades_in(folder).items()}
 
@@ -107,6 +113,7 @@ def test_each_entrant_has_a_page_of_its_own(folder):
     assert 'href="entrants/class-bob.html"' in (folder / "out/report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_second_run_checks_only_what_has_changed(folder, monkeypatch):
     checked = []
     outcomes = Limits.outcomes
@@ -128,6 +135,7 @@ def test_a_second_run_checks_only_what_has_changed(folder, monkeypatch):
     assert data["grades"][2]["counterexample"]["opt"] == 2
 
 
+@pytest.mark.slow
 def test_a_scenario_grades_without_any_adversary(tmp_path):
     table = 'algorithm = "robust-trust:alpha=1"\nclaim = "ALG >= alpha * (OPT - 2*eta)"\non = "path:1"'
     write(tmp_path, {"graded.toml": f"[tournament]\n{table}"})

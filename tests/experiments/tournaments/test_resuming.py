@@ -21,6 +21,7 @@ SAMPLES = Path(__file__).parents[2] / "samples"
 LIMITS = Limits.of(1, 60, 1024, None)
 
 
+@pytest.mark.slow
 def test_only_a_changed_player_or_trace_is_played_again(tmp_path):
     log = tmp_path / "calls"
 
@@ -65,6 +66,7 @@ READERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", READERS)
 @pytest.mark.parametrize("before", [{"mine.cfg": "0"}, {}])
 def test_a_file_that_was_read_or_missed_counts(tmp_path, how, before):
