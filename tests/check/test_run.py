@@ -82,7 +82,7 @@ def cases():
         for kind in ["Conflict"] if check in IN_THE_CALLERS_PROCESS else ["Conflict", "Online"]:
             for guard in GUARDS:
                 if guard != "a patch" or check not in IN_THE_CALLERS_PROCESS:
-                    is_slow = guard in ("a loop", "nothing") or check in ("best", "worst")
+                    is_slow = guard in ("a loop", "nothing") or check not in ("verify", "forces", "solve")
                     yield pytest.param(check, kind, guard, marks=[pytest.mark.slow] * is_slow)
 
 
