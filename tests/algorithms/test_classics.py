@@ -66,5 +66,5 @@ def test_an_algorithm_declines_other_problems(algorithm, adversary):
 @pytest.mark.slow
 def test_the_textbook_is_reproduced():
     result = run_scenario("classics")
-    assert len(result.checks) == 15
+    assert len(result.checks) == 25
     assert [finding.name for finding in result.checks if not finding.met] == []
