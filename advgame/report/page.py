@@ -69,10 +69,11 @@ def write_report(
 
     # A page of an earlier run must not be handed back.
     with output_folder(folder, ["report.html", *files], clears=[tournaments.PAGES]):
+        gallery = _Gallery(folder / "plots")
         report = render(
             "page.html",
+            gallery,
             beside_pages=True,
-            plots=folder / "plots",
             title=title,
             description=description,
             rows=rows_of(findings),
@@ -84,14 +85,14 @@ def write_report(
             versions=_versions(),
         )
         for page in pages:
-            write_text(folder / page.file, page.for_its_reader(render(page.template, **page.values)))
+            write_text(folder / page.file, page.for_its_reader(render(page.template, gallery, **page.values)))
         write_text(folder / "report.html", report)
     return folder / "report.html"
 
 
 def to_html(result: object) -> str:
     """A result as a fragment of HTML, for a notebook."""
-    return render("fragment.html", contents=sections_of(view(result, NOTEBOOK)))
+    return render("fragment.html", _Gallery(None), contents=sections_of(view(result, NOTEBOOK)))
 
 
 def _versions() -> str:
@@ -101,10 +102,9 @@ def _versions() -> str:
     return ", ".join([f"Python {platform.python_version()}", *libraries])
 
 
-def render(template: str, *, plots: Path | None = None, **values: Any) -> str:
-    """Fill a template. Its plots are also saved in the folder ``plots``, if there is one."""
+def render(template: str, gallery: _Gallery, **values: Any) -> str:
     page = _environment().get_template(template)
-    return page.render(embed=_Gallery(plots).embed, embed_narrow=_embed_narrow, **values)
+    return page.render(embed=gallery.embed, embed_narrow=_embed_narrow, **values)
 
 
 @cache
@@ -126,14 +126,22 @@ def _environment() -> jinja2.Environment:
 
 
 class _Gallery:
-    """Draws the pictures of one page, one at a time."""
+    """Draws the pictures of a report and its pages, each once. Its plots are also saved in the ``folder``."""
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
         self.counts = Counter[str]()
+        self._drawn: dict[str, tuple[Picture, str]] = {}  # by their captions
 
     def embed(self, picture: Picture) -> str:
         """The address of an image that has the picture in it."""
+        earlier, address = self._drawn.get(picture.caption, (None, ""))
+        if earlier != picture:
+            address = self._draw(picture)
+            self._drawn[picture.caption] = picture, address
+        return address
+
+    def _draw(self, picture: Picture) -> str:
         figure = picture.draw(Frame())
         svg = _as_svg(figure)
         if picture.saved and self.folder is not None:
