@@ -133,6 +133,7 @@ def test_what_the_player_prints_during_the_audit_is_dropped(capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.slow
 def test_a_tie_that_a_set_of_strings_breaks_is_not_trusted():
     class Vote(Algorithm):
         def decide(self, request):

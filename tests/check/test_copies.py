@@ -170,6 +170,7 @@ def test_what_does_not_lift_is_refused(adversary, claim, options, why):
         forces(adversary, claim, **{"copies": "any", **options})
 
 
+@pytest.mark.slow
 def test_a_record_runs_again(tmp_path):
     kept = record(forces, "spider", "ALG <= OPT - 4/3*eta + 1", randomized=True, copies="any")
     kept.save(tmp_path / "spider.json")
@@ -178,6 +179,7 @@ def test_a_record_runs_again(tmp_path):
     assert (again.verdict.copies, again.verdict.expected) == (7, kept.verdict.expected)
 
 
+@pytest.mark.slow
 def test_the_command_line():
     claim = "ALG <= OPT - 4/3*eta + 1"
     command = [sys.executable, "-m", "advgame", "forces", "spider", "--claim", claim, "--randomized"]

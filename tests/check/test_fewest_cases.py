@@ -283,12 +283,14 @@ def test_a_proof_that_the_case_analysis_refutes_is_not_returned(monkeypatch):
         solve(Makespan(2, 3), STRETCHING, max_requests=4, fewest_cases=True)
 
 
+@pytest.mark.slow
 def test_the_source_names_another_error_measure(tmp_path):
     verdict = solve(IntervalScheduling(2), "eta < 2 or ALG == OPT", error="hamming", fewest_cases=True)
     verdict.adversary.save(tmp_path / "found.py")
     assert "eta is the error measure hamming" in (tmp_path / "found.py").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_source_that_would_import_itself_is_not_written(cli, tmp_path):
     problem = "import advgame\nclass Two(advgame.Problem):\n    requests = lambda self: [1, 2]\n"
     (tmp_path / "mine.py").write_text(problem + "    conflict = lambda self, a, b: True\n")

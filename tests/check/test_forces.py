@@ -127,6 +127,7 @@ def test_an_adversary_with_randomness_of_its_own_is_unknown():
     assert "random" in verdict.reason
 
 
+@pytest.mark.slow
 def test_an_adversary_that_depends_on_the_hash_seed_is_unknown():
     class Hashing(Adversary):
         problem = IntervalScheduling(8)

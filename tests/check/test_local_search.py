@@ -25,6 +25,7 @@ def subject(algorithm, m, **narrowing):
     return Subject(algorithm, Scope.of(IntervalScheduling(m), **narrowing), measures.eta)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "algorithm", ["trust-replace", OneExtraPaysAll()], ids=["trust-replace", "one extra"]
 )
@@ -89,10 +90,12 @@ def test_a_failure_on_a_longer_path_is_found(algorithm, claim):
     assert (game.alg, game.opt, game.eta) == (found.alg, found.opt, found.eta)
 
 
+@pytest.mark.slow
 def test_a_true_claim_has_no_failure_on_longer_paths():
     assert failure_on_longer_path(subject(PlainTrustGreedy(), 4), Claim(BOUND)) is None
 
 
+@pytest.mark.slow
 def test_longer_paths_keep_the_limits_of_the_scope():
     assert failure_on_longer_path(subject(PlainReplace(), 4, max_requests=2), Claim(BOUND)) is None
 

@@ -157,6 +157,7 @@ class Careful(PlanRule):
         return all(end >= request[1] for _, end in self.plan.conflicts(request))
 
 
+@pytest.mark.slow
 def test_a_counterexample_that_the_users_maybe_escapes_refutes_nothing():
     verdict = prove(Careful(), BOUND)
     assert verdict.status == "unknown"
@@ -195,6 +196,7 @@ def test_plain_code_is_refuted_beyond_the_reach_of_verify():
     assert scores(play(PlainReplace(), verdict.counterexample)) == (3, 7, 2)
 
 
+@pytest.mark.slow
 def test_plain_code_with_memory_is_refuted():
     game = play(OneExtraPaysAll(), prove(OneExtraPaysAll(), BOUND).counterexample)
     assert game.alg < game.opt - game.eta

@@ -125,6 +125,7 @@ class Tabled(OnlineProblem):
         return self.table[state, request]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", some_quick(12, 4))
 def test_online_problems_against_brute_force(seed):
     chance = random.Random(seed)
@@ -198,6 +199,7 @@ def test_a_quotient_needs_a_positive_expected_opt():
     assert "E[OPT] > 0" in verdict.reason
 
 
+@pytest.mark.slow
 def test_the_scope_says_how_much_z3_confirmed():
     verdict = forces("spider:legs=6,cycle=7", "ALG <= OPT - 71/42", randomized=True)
     assert verdict.status == "holds"

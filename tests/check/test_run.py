@@ -326,6 +326,7 @@ class Stopping(advgame.Adversary):
             yield from self.coins.shuffle([(0, 2), (2, 4)]) if self.shuffled else [(0, 2), (2, 4)]
 
 
+@pytest.mark.slow
 def test_a_frontier_covers_all_outcomes_of_the_coins_or_refuses():
     assert {str(advgame.frontier(Stopping(), seed=seed).ratio) for seed in range(3)} == {"2/3"}
     with pytest.raises(AdvgameError, match="the coins of Stopping"):

@@ -55,6 +55,7 @@ def test_a_closed_pipe_changes_no_status(closed_pipe, tmp_path, arguments, statu
     assert status_with(closed_pipe, arguments, tmp_path) == status
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_loses_no_file(closed_pipe, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "report.html").touch()  # It causes a warning.

@@ -73,6 +73,7 @@ def test_trying_a_file_leaves_nothing_behind():
     assert sorted(Path().rglob("*")) == before
 
 
+@pytest.mark.slow
 def test_a_file_for_which_the_result_has_nothing_gets_a_warning():
     done = run("verify", "greedy", "--on", "path:2", "--claim", "ALG >= 0", "--draw", "x.png")
     assert done.returncode == 0

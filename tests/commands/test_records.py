@@ -256,6 +256,7 @@ def test_what_makes_no_paragraph_is_refused(source, target, message):
         advgame.export(source, target)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [{"subject": "greedy"}, {"reason": "it is optimal"}, {"assumptions": ["nothing"]}], ids=str
 )

@@ -12,6 +12,7 @@ from support.submissions import algorithm, write
 from advgame import Adversary, Algorithm, Instance, IntervalScheduling, play, sweep, tournament
 
 
+@pytest.mark.slow
 def test_results_depend_on_neither_workers_nor_company():
     one = tournament(["crs", "greedy"], ["random:n=8", "phases:c=2|3"], repetitions=30, workers=1, seed=5)
     two = tournament(
@@ -24,6 +25,7 @@ def test_results_depend_on_neither_workers_nor_company():
         assert one.replay(row).moves == play(row.algorithm, row.adversary, seed=row.seed).moves
 
 
+@pytest.mark.slow
 def test_a_player_that_bypasses_its_coins_is_seeded_all_the_same():
     class Gambler(Algorithm):
         def decide(self, request):
@@ -51,6 +53,7 @@ STATES = {
 ONE = Instance(IntervalScheduling(1), [], [(0, 1)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", STATES)
 def test_no_state_passes_from_one_game_to_the_next(tmp_path, state):
     write(tmp_path, {"alg.py": algorithm(NEXT, STATES[state]), "helper.py": "calls = 0"})
@@ -78,6 +81,7 @@ def test_no_state_passes_between_falls_of_the_coins_or_on_the_other_side():
     assert {row.scores[:2] for row in rows} == {(Fraction(3, 4), 1)}
 
 
+@pytest.mark.slow
 def test_no_state_passes_between_the_levels_of_a_sweep(tmp_path):
     write(tmp_path, {"alg.py": algorithm(NEXT, STATES["global"])})
     assert [row.alg for row in sweep(TraceWorkload().trace, tmp_path, steps=4, workers=1)] == [1] * 4

@@ -86,6 +86,7 @@ def test_a_linked_folder_is_entered_once(tmp_path):
     assert files_in(tmp_path / "class") == [tmp_path / "class/ann/sol.py"]
 
 
+@pytest.mark.slow
 def test_each_player_meets_the_other_with_its_own_helper_and_data(tmp_path):
     ann = algorithm("import helper; return len(self.accepted) < helper.SIZE + int(open('n.txt').read())")
     bob = adversary(

@@ -2,6 +2,8 @@
 
 import json
 
+import pytest
+
 
 def understood(done):
     return [line for line in done.stderr.splitlines() if line.startswith("read ")]
@@ -18,12 +20,14 @@ def test_each_trace_gets_one_line_beside_the_json(cli, file):
     ]
 
 
+@pytest.mark.slow
 def test_a_graph_gets_one_line(cli, file):
     file("Dhc\n", "cycle.txt")
     done = cli("check-opt", "--on", "matching:cycle.txt,format=graph6", "--json")
     assert understood(done) == ["read cycle.txt as graph6: 5 vertices, 5 edges"]
 
 
+@pytest.mark.slow
 def test_a_trace_that_workers_read_gets_one_line(cli, file):
     file("0 2\n1 3\n3 4\n4 9\n", "jobs.txt")
     adversary = "trace:file=jobs.txt,format=table,start=1,end=2"

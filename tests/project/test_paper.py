@@ -37,6 +37,7 @@ def test_only_the_published_program_breaks_theorem_5(name, profit):
     assert scores(play(name, Instance(IntervalScheduling(6), prediction, requests))) == (profit, 4, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "on", ["paths", *(pytest.param(on, marks=pytest.mark.slow) for on in ("matching", "independent-set"))]
 )
@@ -148,6 +149,7 @@ def by_sweep(file, names):
     return [row for row in advgame.sweep(file, names, steps=2).rows if row.d]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("experiment", [by_tournament, by_sweep])
 def test_the_experiment_on_the_nasa_log(shared, experiment):
     rows = experiment(shared(NASA), ["greedy", "trust-greedy", "trust-replace"])

@@ -42,6 +42,7 @@ named = OnlineProblem.named
 slow = pytest.mark.slow
 
 
+@pytest.mark.slow
 def test_grahams_bound_holds_and_is_tight():
     verdict = verify(Lightest(), Loads(3), "ALG <= 5/3*OPT", max_requests=6)
     assert verdict
@@ -58,12 +59,14 @@ def test_a_promise_goes_into_the_claim():
     assert verify(Lightest(), Loads(2), "OPT > 1 or ALG < 3/2", max_requests=4).counterexample.opt == 1
 
 
+@pytest.mark.slow
 def test_opt_is_neither_too_good_nor_too_poor():
     assert verify(Lightest(), Loads(2), "OPT <= ALG", max_requests=4)
     assert verify(Lightest(), Loads(2), "n > 2 or OPT == ALG", max_requests=3)
     assert not verify(Lightest(), Loads(2), "OPT == ALG", max_requests=3)
 
 
+@pytest.mark.slow
 def test_a_guess_about_opt_is_used_only_if_it_is_proved():
     class Rebate(Loads):
         def moves(self, loads, size):
@@ -78,6 +81,7 @@ def test_a_guess_about_opt_is_used_only_if_it_is_proved():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "problem", "length", "ratio", "attained"),
     [
@@ -121,6 +125,7 @@ class Always(Algorithm):
         return self.action
 
 
+@pytest.mark.slow
 def test_an_unbounded_ratio():
     worst = worst_case(Always(), Prices(0, at_least=2), max_requests=1)
     assert (worst.ratio, worst.attained) == (math.inf, False)
@@ -210,6 +215,7 @@ def test_ranges_stand_inside_tuples_and_dataclasses_and_beside_other_requests():
 # Parameters
 
 
+@pytest.mark.slow
 def test_a_bound_for_all_lambda():
     verdict = verify(Hedging(), Rental(), "ALG <= (1 + 1/lam)*OPT", max_requests=3)
     assert verdict
@@ -291,6 +297,7 @@ def test_a_real_player_on_a_finite_problem():
     assert verify(Between(), Finite(), "ALG <= OPT", max_requests=2).counterexample.parameters["c"] <= POINT
 
 
+@pytest.mark.slow
 def test_claims_name_roots_and_what_start_computes():
     options = {"max_requests": 3, "for_all": "theta > 1"}
     assert verify("reservation-price", named("one-max", 4), "ALG >= OPT/sqrt(theta)", **options)
@@ -315,6 +322,7 @@ def test_a_scope_without_games_is_unknown():
 # Adversaries
 
 
+@pytest.mark.slow
 def test_an_adversary_against_real_actions():
     verdict = forces(Spoiler(), "ALG >= (2 - eps)*OPT")
     assert verdict
@@ -322,6 +330,7 @@ def test_an_adversary_against_real_actions():
     assert forces(Spoiler(), "ALG > 2*OPT").status == "refuted"
 
 
+@pytest.mark.slow
 def test_real_actions_on_a_problem_that_exists_only_in_a_game():
     class Modest(Adversary):
         def start(self):
@@ -347,6 +356,7 @@ def test_an_adversary_that_misses_one_action():
     assert not verdict.leaves[-1].holds
 
 
+@pytest.mark.slow
 def test_an_adversary_that_makes_its_problem_in_start():
     class Late(Adversary):
         eps = Real(above=0, below=1)
@@ -363,6 +373,7 @@ def test_an_adversary_that_makes_its_problem_in_start():
     assert forces(Late(), "ALG >= 3/2*OPT").status == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("machines", "bound"), [(2, "3/2"), (3, "5/3"), pytest.param(4, "(1 + sqrt(2)/2)", marks=slow)]
 )

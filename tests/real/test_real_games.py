@@ -144,6 +144,7 @@ def test_a_person_types_a_real_action(cli):
     assert "ALG 5/4, OPT 1/4" in done.stdout
 
 
+@pytest.mark.slow
 def test_typed_numbers_are_exact(cli):
     scope = ["--prediction", "0.1", "--among", "1/3, 0.7", "--max-requests", 2]
     printed = cli("verify", "buy-in-time", "--on", "continuous-ski:1", "--claim", "ALG <= OPT", *scope).stdout

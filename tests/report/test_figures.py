@@ -40,6 +40,7 @@ def test_every_kind_of_game_can_be_drawn(name, tmp_path):
     assert f"ALG {game.alg}, OPT {game.opt}" in (tmp_path / "game.svg").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_every_plot_takes_a_title_and_a_size(sweep, game):
     worst = advgame.worst_case("greedy", IntervalScheduling(2))
     tournament = advgame.tournament(["greedy"], ["dyadic:m=2"], workers=1)

@@ -6,6 +6,7 @@ from advgame.workers.pool import DeadlinePool
 from advgame.workers.tasks import Task
 
 
+@pytest.mark.slow
 def test_progress_is_repeated_while_one_task_takes_long():
     told = []
 

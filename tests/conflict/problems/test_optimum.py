@@ -75,6 +75,7 @@ def test_ties_go_to_the_earlier_start_and_pairs_have_no_order():
     assert (7, 6) in DisjointPaths.star(8).optimum([(6, 7)])
 
 
+@pytest.mark.slow
 def test_the_optimum_is_the_same_under_every_hash_seed():
     code = (
         "import advgame, networkx; g = networkx.relabel_nodes(networkx.petersen_graph(), str)\n"

@@ -24,6 +24,7 @@ PROBLEMS = [
 ]
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.integers(0, 60), st.integers(1, 9), st.booleans()), max_size=60))
 def test_a_schedule_agrees_with_a_list(steps):
     problem = IntervalScheduling(70)

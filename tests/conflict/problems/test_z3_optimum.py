@@ -9,6 +9,7 @@ from advgame.conflict.problems.z3_optimum import IntervalCertificate, Z3Optimum
 from advgame.game.problem import BACKEND
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [IntervalScheduling(3, weight="length"), Matching.complete(4), DisjointPaths(networkx.cycle_graph(4))],

@@ -76,6 +76,7 @@ def random_games(seed, count):
         yield rule, play(WithMaybe(rule), random_instance(chance, chance.choice([4, 10, 24])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "count"), [(0, 700), pytest.param(1, 8000, marks=pytest.mark.slow)])
 def test_every_game_is_a_word(seed, count):
     for rule, game in random_games(seed, count):

@@ -18,6 +18,7 @@ def test_the_model_of_any_table_decides_like_its_player():
             assert model_answers(algorithm, instance) == tuple(r in accepted for r in instance.requests)
 
 
+@pytest.mark.slow
 def test_the_model_finds_the_first_failure_of_trust_replace():
     verdict = verify("trust-replace", IntervalScheduling(6), BOUND, method="model", workers=1)
     assert (verdict.status, verdict.method) == ("refuted", "model")

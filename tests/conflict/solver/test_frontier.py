@@ -49,6 +49,7 @@ def test_robust_trust_lies_under_the_frontier():
     assert point.consistency <= found.consistency(point.robustness)
 
 
+@pytest.mark.slow
 def test_both_linear_programs_agree_on_a_sequence():
     sequence = advgame.play("greedy", "dyadic:m=4").requests
     as_graph = advgame.Carried(Instance(IntervalScheduling(4), sequence, sequence), "independent-set")

@@ -14,6 +14,7 @@ def theorem_2():
     return solve(DisjointPaths.star(8), THEOREM_2, prediction=PAPER, workers=1).adversary
 
 
+@pytest.mark.slow
 def test_the_solver_finds_theorem_2(theorem_2):
     verdict = forces(Copies(theorem_2, 2), "eta >= 2 and ALG <= OPT - 2*eta")
     assert verdict.status == "holds"
@@ -43,6 +44,7 @@ def test_the_shipped_bounds_with_revocation():
     assert len(result.checks) == 9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "claim", "options"),
     [

@@ -56,6 +56,7 @@ def test_models_decide_like_their_classes(algorithm, prediction, sequence):
     assert model_answers(algorithm, instance) == tuple(request in accepted for request in sequence)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", MODELLED, ids=lambda algorithm: type(algorithm).__name__)
 @pytest.mark.parametrize("among", [[(0, 1), (0, 2), (1, 3), (2, 3)], [(0, 4), (0, 1), (1, 2), (2, 4)]])
 def test_a_model_allows_exactly_the_outcomes_of_the_code(algorithm, among):
@@ -68,6 +69,7 @@ def test_a_model_allows_exactly_the_outcomes_of_the_code(algorithm, among):
         assert (check_model(payload, among, claim) is None) == holds, claim.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("problem", "intervals"), [(IntervalScheduling(7), None), (IntervalScheduling, 7)])
 def test_theorem_5_by_the_model(problem, intervals):
     verdict = verify("trust-greedy", problem, BOUND, method="model", intervals=intervals, workers=1)

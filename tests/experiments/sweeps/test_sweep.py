@@ -40,6 +40,7 @@ def test_kinds_of_error_and_seeds():
     assert min(row.alg - (row.opt - row.eta) for row in rows if row.algorithm == "trust-greedy") >= 0
 
 
+@pytest.mark.slow
 def test_other_code_goes_through_the_engine_and_a_crash_is_contained():
     class Same(TrustGreedy):
         def decide(self, request):

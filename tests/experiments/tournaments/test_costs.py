@@ -72,6 +72,7 @@ def test_costs_count_inverted_among_gains():
     assert [pair.mean_ratio for pair in results.pairs] == [4, Fraction(1, 2)]
 
 
+@pytest.mark.slow
 def test_fractions_and_a_users_problem_are_stored():
     problem = RandomProblem(3, signed=True)
     instance = Instance(problem, None, problem.listed * 3)

@@ -22,6 +22,7 @@ from advgame import (
 )
 
 
+@pytest.mark.slow
 def test_a_crash_in_a_batch_costs_one_game():
     class Fragile(Algorithm):
         def decide(self, request):

@@ -38,6 +38,7 @@ def test_only_a_changed_player_or_trace_is_played_again(tmp_path):
     assert run(False, 2) == (0, 4)
 
 
+@pytest.mark.slow
 def test_an_edit_deep_in_a_package_gives_new_scores(tmp_path):
     source = algorithm("from lib import ok; return ok and self.fits(request)", "import os; os.chdir('/')")
     write(tmp_path / "class", {"MINE.PY": source, "lib/__init__.py": "from .core import ok"})
@@ -77,6 +78,7 @@ def test_a_file_that_was_read_or_missed_counts(tmp_path, how, before):
     assert (first.alg or 0, second.alg) == (0, 1)
 
 
+@pytest.mark.slow
 def test_a_player_that_keeps_a_log_resumes(tmp_path):
     source = algorithm(
         "open(Path(__file__).parent / 'log.txt', 'a').write('.'); return True", "from pathlib import Path"
@@ -87,6 +89,7 @@ def test_a_player_that_keeps_a_log_resumes(tmp_path):
     assert (tmp_path / "log.txt").read_text() == "."
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_project_watches_its_own_files(tmp_path, monkeypatch):
     write(tmp_path / "old", {"mine.py": READERS["in a game"], "mine.cfg": "0"})
     monkeypatch.chdir(tmp_path / "old")
@@ -96,6 +99,7 @@ def test_a_copy_of_a_project_watches_its_own_files(tmp_path, monkeypatch):
     assert tournament("mine.py", ONE, out="out").games[0].alg == 1
 
 
+@pytest.mark.slow
 def test_the_data_of_a_measure_counts(tmp_path):
     def measure(problem, prediction, requests):
         return int((tmp_path / "error").read_text())

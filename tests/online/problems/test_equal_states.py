@@ -98,6 +98,7 @@ def test_a_field_that_equality_leaves_out_counts():
     assert (found.alg, found.opt) == (6, 5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [Rebate(), Shelf(empty=False)], ids=str)
 def test_what_is_saved_tells_such_states_apart_too(problem, tmp_path):
     verify(Rents(), problem, "ALG <= OPT").counterexample.save(tmp_path / "game.json")

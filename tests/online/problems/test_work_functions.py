@@ -46,6 +46,7 @@ def assert_opt_is_exact(problem, work):
         assert total == problem.opt(requests)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signed", [False, True])
 def test_pruning_keeps_opt_exact(signed):
     for seed in range(50):
