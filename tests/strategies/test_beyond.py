@@ -41,7 +41,8 @@ from advgame.search.exact_lp import Program
     ],
 )
 def test_deterministic_adversaries(adversary, claim):
-    assert forces(adversary, claim).status == "holds"
+    verdict = forces(adversary, claim)
+    assert verdict.status == "holds", verdict.reason
 
 
 @pytest.mark.parametrize(
