@@ -6,6 +6,7 @@ A generator that has been given a seed makes the same thing each time, so it doe
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import os
 import pickle
@@ -94,11 +95,16 @@ def draws_observed(*, with_numpy: bool) -> Iterator[Observer]:
     observer = Observer()
     outer = sys.getprofile()
     with _observing_numpy(observer) if with_numpy else contextlib.nullcontext():
+        # A collection runs other people's finalizers and callbacks in the middle of the observed code.
+        was_collecting = gc.isenabled()
+        gc.disable()
         sys.setprofile(observer)
         try:
             yield observer
         finally:
             sys.setprofile(outer if outer is None or callable(outer) else None)
+            if was_collecting:
+                gc.enable()
 
     if isinstance(outer, Observer):
         outer.places += observer.places

@@ -2,9 +2,11 @@
 
 import copy
 import dataclasses
+import gc
 import importlib
 import sys
 import textwrap
+import time
 import types
 
 import pytest
@@ -381,3 +383,18 @@ def test_linked_objects_are_named_once():
     for town in towns:
         town.neighbours = list(towns)
     assert str(Coprime(towns)).startswith("Coprime(numbers=<list ")
+
+
+def test_a_clock_that_the_garbage_collector_reads_is_not_the_players():
+    def timed(phase, info):
+        time.perf_counter()
+
+    thresholds = gc.get_threshold()
+    gc.callbacks.append(timed)
+    gc.set_threshold(10)
+    try:
+        verdict = advgame.forces("wall:k=1,on=independent-set", "ALG <= 1")
+    finally:
+        gc.set_threshold(*thresholds)
+        gc.callbacks.remove(timed)
+    assert verdict.status == "holds"
