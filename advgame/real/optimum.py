@@ -99,7 +99,12 @@ class MovesCall(NamedTuple):
 
 def listed_moves(problem: Any, state: Any, request: Request) -> list[LegalMove | OpenMove]:
     with blaming(problem, MovesCall(state, request)):
-        return list(each_move(problem, state, request))
+        moves = list(each_move(problem, state, request))
+        # A game takes the first move that fits, and a witness need not meet the inputs that have a second.
+        named = [repr(move.action) for move in moves if isinstance(move.action, int | str | None)]
+        if len(set(named)) < len(named):
+            raise Flaw(f"yields the action {max(named, key=named.count)} twice")
+        return moves
 
 
 def _key_of(keys: TermKeys, state: Any) -> Hashable:

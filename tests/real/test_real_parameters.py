@@ -125,3 +125,14 @@ def test_a_dispatch_on_the_class_sees_a_whole_number():
             return is_whole(max(0, abs(request - POINT)))
 
     assert verify(Dispatches(), Slips(), CLAIM, max_requests=1).counterexample.requests == (POINT,)
+
+
+def test_an_action_that_is_listed_twice_at_one_point_is_refused():
+    class Twice(Speed):
+        def moves(self, state, size):
+            yield False, state, size
+            if size == POINT:
+                yield False, state, 3 * size
+
+    with pytest.raises(AdvgameError, match="yields the action False twice"):
+        verify(Never(), Twice(), CLAIM, max_requests=1)
