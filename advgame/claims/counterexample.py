@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from ..display import Displayed
 from ..errors import AdvgameError, Discrepancy, clip
 from ..game.instance import Instance
+from ..game.kinds import problem_from_data
 from ..game.loading import load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike, measure_name
 from ..game.players import Algorithm, label_of, name_of, parameters_of
-from ..game.problem import AnyProblem, Input, backend_of, problem_from_data
+from ..game.problem import AnyProblem, Input, backend_of
 from ..game.record import Game, Scored
 from ..game.transcript import game_from_data, game_to_data, play_answers
 from ..util.documents import Format, plain, reading, write_document

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import attrs
 
 from ..errors import AdvgameError
+from ..game.kinds import all_families
 from ..game.loading import Spec, find_class, registered
 from ..game.measures import MEASURES
 from ..game.players import Adversary, Algorithm, Player, parameters_of
-from ..game.problem import all_families
 from ..report.blocks import Block, Heading, Medium, styled, view
 from .scenario_file import read_scenario, shipped
 

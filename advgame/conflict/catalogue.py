@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any
 
-from ..game.problem import ProblemFamily, ProblemKind
+from ..game.kinds import ProblemFamily, ProblemKind
 from ..util.numbers import check_flag, whole
 from ..util.values import Request, labels_from_data
 from .problems.backend import DEFAULT_RULES, ConflictBackend

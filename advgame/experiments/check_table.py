@@ -16,8 +16,8 @@ from ..display import Displayed
 from ..errors import AdvgameError
 from ..formats.exports import latex_table, write_csv
 from ..formats.problems import parts_of_problem
+from ..game.kinds import all_families
 from ..game.loading import read_value
-from ..game.problem import all_families
 from ..search.solver import BestConstant, BestRatio
 from ..util.files import PathLike, write_text
 from ..util.numbers import Number

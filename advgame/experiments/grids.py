@@ -12,8 +12,8 @@ from ..errors import AdvgameError, clip
 from ..formats.graphs.graph_file import count_graphs
 from ..formats.graphs.listing import GraphKeys
 from ..formats.problems import parts_of_problem
+from ..game.kinds import family_of
 from ..game.loading import Spec
-from ..game.problem import family_of
 
 MAX_GRID = 10_000
 

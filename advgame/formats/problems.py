@@ -10,8 +10,9 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError, clip, suggest
+from ..game.kinds import family_of, problem_named
 from ..game.loading import NEXT_KEY, Spec, import_source, parse_settings, read_value
-from ..game.problem import AnyProblem, backend_of, check_any_problem, family_of, problem_named
+from ..game.problem import AnyProblem, backend_of, check_any_problem
 from ..real.ranges import mapped
 from ..util.numbers import exact
 from ..util.values import Request, spelled, value_from_data

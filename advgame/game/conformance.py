@@ -12,9 +12,10 @@ from ..util.numbers import whole
 from ..util.values import Request
 from .engine import play
 from .instance import Instance
+from .kinds import kinds
 from .loading import AdversaryLike, AlgorithmLike, as_adversary, as_algorithm
 from .players import Adversary, Algorithm, name_of, seat_of
-from .problem import AnyProblem, backend_of, check_any_problem, in_one_moment, kinds
+from .problem import AnyProblem, backend_of, check_any_problem, in_one_moment
 
 _EAGERNESS = (1, 0, 0.5, 0.8)
 

@@ -14,10 +14,11 @@ from ..util.numbers import exact
 from ..util.values import Request, value_from_data
 from .engine import Match, seeded_coins
 from .instance import Instance
+from .kinds import problem_from_data
 from .loading import load_measure
 from .measures import MEASURES, Measure, MeasureLike, eta
 from .players import Algorithm, seat_of
-from .problem import Input, backend_of, problem_from_data
+from .problem import Input, backend_of
 from .record import Game
 
 FORMAT = Format("advgame-transcript", version=4)

@@ -10,7 +10,7 @@ from itertools import repeat
 from typing import Any
 
 from ..errors import AdvgameError
-from ..game.problem import ProblemKind
+from ..game.kinds import ProblemKind
 from ..util.numbers import Number, exact, whole
 from ..util.values import Action, Request, value_from_data
 from .backend import Arrival, OnlineBackend

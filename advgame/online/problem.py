@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import AdvgameError, NotApplicable
-from ..game.problem import ON_REALS, AnyProblem, backend_of, conflict_only, in_one_moment, problem_named
+from ..game.kinds import ON_REALS, problem_named
+from ..game.problem import AnyProblem, backend_of, conflict_only, in_one_moment
 from ..util.numbers import Number
 from ..util.values import Request
 from .backend import OnlineBackend

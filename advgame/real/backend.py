@@ -14,8 +14,9 @@ from types import FunctionType
 from typing import Any
 
 from ..errors import AdvgameError, LimitReached, NotApplicable
+from ..game.kinds import ON_REALS
 from ..game.players import open_parameters, refuse_open_parameters
-from ..game.problem import MAX_LISTED_REQUESTS, ON_REALS, RANDOM_LENGTH, BadProblem, Foul, Input
+from ..game.problem import MAX_LISTED_REQUESTS, RANDOM_LENGTH, BadProblem, Foul, Input
 from ..introspection.bytecode import facts_of
 from ..introspection.reachability import Reach
 from ..online.backend import OnlineBackend

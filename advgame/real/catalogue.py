@@ -11,7 +11,8 @@ from typing import Any
 import attrs
 
 from ..errors import AdvgameError
-from ..game.problem import Input, ProblemBackend, ProblemKind
+from ..game.kinds import ProblemKind
+from ..game.problem import Input, ProblemBackend
 from ..online.backend import OnlineBackend
 from ..online.built_in.base import NamedBackend, NamedProblem, family_of_class, read_named, within
 from ..online.catalogue import SavedBackend, SavedProblem

@@ -17,8 +17,8 @@ from ..conflict.proofs.prove import prove
 from ..display import Displayed
 from ..errors import AdvgameError, clip
 from ..formats.problems import LISTS_OF_REQUESTS, parse_problem
+from ..game.kinds import problem_from_data
 from ..game.measures import MEASURES
-from ..game.problem import problem_from_data
 from ..util.documents import reading
 from ..util.values import labels_from_data, value_from_data
 from .provenance import has_changed, is_built_in

@@ -34,10 +34,11 @@ from ..claims.least import decide_for_least
 from ..claims.trial import Trial, judged
 from ..claims.verdict import REFUTED, UNKNOWN, Verdict, verdict_of
 from ..errors import LimitReached, Untrustworthy
+from ..game.kinds import ON_REALS
 from ..game.loading import AdversaryLike, AlgorithmLike, as_player, load_measure
 from ..game.measures import MEASURES, Measure, MeasureLike
 from ..game.players import Adversary, Algorithm, name_of, open_parameters, parameter_values
-from ..game.problem import MOMENT, ON_REALS, AnyProblem, backend_of
+from ..game.problem import MOMENT, AnyProblem, backend_of
 from ..introspection.chance import refuse_drawn
 from ..introspection.stale_code import SameCodeGuard, refuse_patched_framework
 from ..introspection.survey import Survey

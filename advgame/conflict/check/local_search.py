@@ -19,7 +19,7 @@ from ...claims.trial import Trial
 from ...errors import AdvgameError, clip
 from ...game import transcript
 from ...game.instance import Instance
-from ...game.problem import problem_from_data
+from ...game.kinds import problem_from_data
 from ...introspection.external_state import ExternalStateMonitor
 from ...util.documents import read_document, reading
 from ...util.files import PathLike

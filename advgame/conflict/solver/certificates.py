@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import attrs
 
 from ...claims.claim import Claim
-from ...game.problem import Input, backend_of, problem_from_data
+from ...game.kinds import problem_from_data
+from ...game.problem import Input, backend_of
 from ...util.documents import Format, plain, reading
 from ...util.numbers import Number, exact
 from ...util.values import Request, label_to_data, labels_from_data, labels_to_data, value_from_data

@@ -14,8 +14,8 @@ from ...claims.counterexample import Counterexample, Expression, counterexample_
 from ...claims.verdict import Verdict, verdict_from_data
 from ...errors import AdvgameError
 from ...game.instance import Instance
+from ...game.kinds import problem_from_data
 from ...game.measures import MEASURES, Measure
-from ...game.problem import problem_from_data
 from ...util.documents import reading
 from ...util.numbers import Number, quotient, whole
 from ...util.values import value_from_data

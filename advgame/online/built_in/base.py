@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 
 import attrs
 
-from ...game.problem import Input, ProblemFamily, problem_named
+from ...game.kinds import ProblemFamily, problem_named
+from ...game.problem import Input
 from ...util.numbers import Number, whole
 from ...util.values import Action, Request
 from ..backend import OnlineBackend

@@ -10,7 +10,8 @@ import attrs
 from ...claims.claim import Claim
 from ...claims.linear import inequality_of
 from ...errors import AdvgameError
-from ...game.problem import backend_of, problem_from_data
+from ...game.kinds import problem_from_data
+from ...game.problem import backend_of
 from ...util.documents import Format, plain, reading, write_document
 from ...util.files import PathLike
 from ...util.numbers import Number, exact, whole

@@ -19,7 +19,7 @@ from advgame import (
     replay,
     save_transcript,
 )
-from advgame.game.problem import problem_from_data
+from advgame.game.kinds import problem_from_data
 from advgame.online import serialization
 from advgame.online.serialization import whole_problem_to_data
 from advgame.util.values import value_from_data, value_to_data
